@@ -1,0 +1,31 @@
+# Four astrostatistics papers, reproduced. README.md says how to run this workflow.
+
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+ROOT = Path(workflow.basedir)
+# Jobs inherit this path, so that conda environments find the library. In a wheel, it lies two folders up.
+sys.path.insert(0, str(ROOT / "src" if (ROOT / "src").is_dir() else ROOT.parents[1]))
+
+
+include: "rules/common.smk"
+include: "rules/pixelpop.smk"
+include: "rules/clustering.smk"
+include: "rules/waveform_gpr.smk"
+include: "rules/pope.smk"
+include: "rules/studies.smk"
+include: "rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.pixelpop.input,
+        rules.clustering.input,
+        rules.waveform_gpr.input,
+        rules.pope.input,
+        rules.scorecard.output,

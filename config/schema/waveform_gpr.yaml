@@ -1,0 +1,11 @@
+# JSON Schemas of the config section `waveform_gpr`, and of a study with this method.
+settings:
+  type: object
+  additionalProperties: false
+  properties: {}
+
+study:
+  type: object
+  additionalProperties: false
+  properties:
+    method: {const: waveform_gpr}

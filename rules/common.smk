@@ -1,0 +1,69 @@
+# The config, and the helpers that all rules share.
+
+import re
+
+from astroquartet.errors import InputError
+from astroquartet.workflow.inputs import find_files
+from astroquartet.workflow.params import derive_seed, hash_code
+from astroquartet.workflow.settings import ANALYSES, resolve_config
+
+
+def or_stop(function, *arguments):
+    """Call a function; if the user's input is at fault, stop with the message alone."""
+    try:
+        return function(*arguments)
+    except InputError as error:
+        sys.exit(f"ERROR {error}")
+
+
+config.update(or_stop(resolve_config, config, ROOT / "config"))
+
+RESULTS = f"{config['results']}/{config['preset']}"
+STUDIES = f"{config['results']}/studies"
+
+# Snakemake holds BLAS to a job's threads, but neither numba nor XLA.
+shell.prefix(
+    "set -euo pipefail; export NUMBA_NUM_THREADS=${{OMP_NUM_THREADS:-1}} NPROC=${{OMP_NUM_THREADS:-1}}; "
+)
+
+
+def seed_for(name):
+    """Return a rule's `seed` parameter, which follows from the config's seed, the name and the wildcards."""
+    return lambda wildcards: derive_seed(config["seed"], name, *wildcards)
+
+
+def code_of(script):
+    """Return a rule's `code` parameter, which reruns it when the library code under its script changes."""
+    return hash_code(ROOT / "workflow_scripts" / f"{script}.py")
+
+
+def figure_files(stem):
+    """Return the two files of a figure."""
+    return multiext(stem, ".pdf", ".png")
+
+
+def studies_of(method):
+    """Return the names of the studies that use a method."""
+    return [name for name, study in config["studies"].items() if study["method"] == method]
+
+
+def study_pattern(method):
+    """Return the wildcard constraint that admits only the studies of one method."""
+    return "|".join(map(re.escape, studies_of(method))) or "(?!)"
+
+
+def study_settings(wildcards):
+    """Return the settings of a job's study, with the schema's defaults filled in."""
+    return config["studies"][wildcards.study]
+
+
+def study_files(key):
+    """Return an input function: the files under one key of a job's study, or none if the key is unset."""
+    return lambda wildcards: or_stop(
+        find_files, study_settings(wildcards).get(key), f"studies.{wildcards.study}.{key}"
+    )
+
+
+def study_outputs():
+    """Return the files of all studies, which each method lists as the inputs of `<method>_studies`."""
+    return [file for method in ANALYSES for file in getattr(rules, f"{method}_studies").input]

@@ -1,0 +1,3 @@
+rule pixelpop_studies:
+    input:
+        [],

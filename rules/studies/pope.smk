@@ -1,0 +1,3 @@
+rule pope_studies:
+    input:
+        [],

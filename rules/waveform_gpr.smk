@@ -1,0 +1,3 @@
+rule waveform_gpr:
+    input:
+        [],

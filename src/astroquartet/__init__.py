@@ -1,0 +1,1 @@
+"""Four astrostatistics methods: PixelPop, waveform GPR, kNN clustering and PoPE."""

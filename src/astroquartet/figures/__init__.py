@@ -1,0 +1,1 @@
+"""Draws stored results; computes nothing costly."""

@@ -1,0 +1,1 @@
+"""Gravitational-wave sources and detectors, shared by the analyses."""

@@ -1,0 +1,50 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """Real public files, which the project does not ship."""
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the real data files are absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def snakemake():
+    """Return a function that runs the workflow in a folder as a user would, and returns what it printed."""
+
+    def run(folder, *arguments, config=None, succeeds=True):
+        command = [
+            sys.executable,
+            "-m",
+            "snakemake",
+            *arguments,
+            "--cores",
+            "2",
+            "-s",
+            str(ROOT / "Snakefile"),
+        ]
+        if config is not None:
+            (folder / "my.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+            command += ["--configfile", "my.yaml"]
+        done = subprocess.run(
+            command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        )
+        assert (done.returncode == os.EX_OK) == succeeds, done.stdout
+        return done.stdout
+
+    return run

@@ -1,0 +1,1 @@
+waveform_gpr: {}
