@@ -10,17 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 LOCK = ROOT / "envs" / "lock.txt"
-COMPILE = [
-    "uv",
-    "pip",
-    "compile",
-    "--quiet",
-    "--universal",
-    "--python-version",
-    "3.11",
-    "--no-header",
-    "--no-annotate",
-]
+COMPILE = "uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate"
 CONDA_HEADER = """\
 # Written by envs/lock.py from pyproject.toml and envs/lock.txt.
 channels:
@@ -35,7 +25,8 @@ dependencies:
 
 def resolve(*arguments: str) -> list[str]:
     """Return the pins that uv resolves, a requirement a line."""
-    done = subprocess.run([*COMPILE, *arguments], cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True)
+    command = [*COMPILE.split(), *arguments]
+    done = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True)
     return done.stdout.splitlines()
 
 

@@ -33,5 +33,5 @@ def write_measurements(path: PathLike, measurements: Iterable[Measurement], *, s
 
 def read_measurements(path: PathLike) -> list[Measurement]:
     """Return what `write_measurements` stored."""
-    table = pd.read_csv(path, float_precision="round_trip", dtype={"note": str}).fillna({"note": ""})
+    table = pd.read_csv(path, dtype={"note": str}).fillna({"note": ""})
     return [Measurement(**row) for row in table.to_dict("records")]
