@@ -47,8 +47,8 @@ def is_comment(line: str) -> bool:
 
 
 def is_blank(line: str) -> bool:
-    """Spreadsheets write an empty row as its delimiters."""
-    return not line.strip(' \t,;|"\xa0')
+    """Spreadsheets write an empty row as its delimiters, and people rule one with dashes."""
+    return not line.strip(' \t,;|"\xa0-')
 
 
 def split(line: str, delimiter: str) -> list[str]:

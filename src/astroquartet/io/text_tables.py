@@ -55,6 +55,10 @@ def _data_lines(lines: list[str], layout: Layout, path: str) -> dict[int, str]:
                 "Mend that row, or fetch the file again if it was cut short."
             )
         rows[number] = line
+    if rows and split(rows[max(rows)], delimiter)[0].lower() in ("total", "sum"):
+        raise InputError(
+            f"{path}, line {max(rows)}: a row of totals is not data. Delete it, or start it with #."
+        )
     return rows
 
 
@@ -64,7 +68,7 @@ def _as_numbers(column: pd.Series, decimal_comma: bool) -> pd.Series:
     text = text.mask(text.isin(MISSING))
     spelt = text.str.replace("−", "-").str.replace(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", regex=True)
     if decimal_comma:
-        if spelt.str.contains(".", regex=False).any():  # Here a point could mark thousands.
+        if spelt.str.fullmatch(_THOUSANDS.replace(",", r"\.")).any():  # Here 1.250 could mean 1250.
             return text
         spelt = spelt.str.replace(",", ".")
     try:
