@@ -42,6 +42,14 @@ def figure_files(stem):
     return multiext(stem, ".pdf", ".png")
 
 
+def reference_inputs(wildcards):
+    """Return what results/reference/ keeps of a `paper` run: the PNG figures and the scorecard."""
+    if config["preset"] != "paper":
+        sys.exit("ERROR The reference results come from the paper preset. Add --config preset=paper")
+    files = [file for analysis in ANALYSES for file in getattr(rules, analysis).input]
+    return [*(file for file in files if file.endswith(".png")), *rules.scorecard.output]
+
+
 def studies_of(method):
     """Return the names of the studies that use a method."""
     return [name for name, study in config["studies"].items() if study["method"] == method]

@@ -1,4 +1,4 @@
-# The scorecard.
+# The scorecard, and the committed copy of the results of a paper run.
 
 
 rule scorecard:
@@ -20,3 +20,24 @@ rule scorecard:
         code=code_of("scorecard"),
     script:
         "../workflow_scripts/scorecard.py"
+
+
+rule reference:
+    input:
+        reference_inputs,
+    output:
+        directory(f"{config['results']}/reference"),
+    log:
+        f"{RESULTS}/logs/reference.log",
+    conda:
+        "../envs/base.yaml"
+    threads: 1
+    resources:
+        mem_mb=200,
+        runtime=5,
+    params:
+        seed=seed_for("reference"),
+        code=code_of("reference"),
+        source=lambda wildcards, input: str(Path(input[-1]).parent),
+    script:
+        "../workflow_scripts/reference.py"

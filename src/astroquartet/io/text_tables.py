@@ -13,7 +13,7 @@ from astroquartet.io.text_layout import MISSING, WHITESPACE, Layout, find_layout
 logger = logging.getLogger(__name__)
 
 _LINES_FOR_LAYOUT = 200
-_THOUSANDS = r"[-+]?[1-9]\d{0,2}(,\d{3})+"
+_THOUSANDS = r"[-+]?[1-9]\d{0,2}(%s\d{3})+"
 
 
 def decode(raw: bytes, path: str) -> str:
@@ -68,7 +68,7 @@ def _as_numbers(column: pd.Series, decimal_comma: bool) -> pd.Series:
     text = text.mask(text.isin(MISSING))
     spelt = text.str.replace("−", "-").str.replace(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", regex=True)
     if decimal_comma:
-        if spelt.str.fullmatch(_THOUSANDS.replace(",", r"\.")).any():  # Here 1.250 could mean 1250.
+        if spelt.str.fullmatch(_THOUSANDS % r"\.").any():  # Here 1.250 could mean 1250.
             return text
         spelt = spelt.str.replace(",", ".")
     try:
@@ -81,7 +81,7 @@ def _has_decimal_commas(table: pd.DataFrame, delimiter: str) -> bool:
     """1,234 alone is ambiguous, and counts only between semicolons, where spreadsheets mean a decimal."""
     cells = pd.concat([column.str.strip() for _, column in table.items()]).dropna()
     with_comma = cells[cells.str.fullmatch(r"[-+−]?\d*,\d+([eEdD][-+−]?\d+)?")]
-    return not with_comma.empty and (delimiter == ";" or not with_comma.str.fullmatch(_THOUSANDS).all())
+    return not with_comma.empty and (delimiter == ";" or not with_comma.str.fullmatch(_THOUSANDS % ",").all())
 
 
 def parse_text_table(text: str, path: str) -> tuple[pd.DataFrame, dict[str, str]]:

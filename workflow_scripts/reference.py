@@ -1,0 +1,16 @@
+"""Copy the figures and the scorecard of a `paper` run to the folder that is committed."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from astroquartet.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    sources = [Path(file) for file in snakemake.input]
+    for source in [*sources, sources[-1].with_suffix(".meta.json")]:
+        copy = Path(snakemake.output[0]) / source.relative_to(snakemake.params.source)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, copy)
