@@ -1,0 +1,156 @@
+"""Step 2 (Algorithm 2): the intrinsic covariance in bins, by NUTS on one PyMC model of all bins."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations_with_replacement
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from pytensor.tensor import TensorVariable
+
+from astroquartet.errors import InputError
+from astroquartet.pope.bins import Bins
+from astroquartet.pope.mean import MeanProfile
+from astroquartet.pope.posterior import CovariancePosterior, name_quantities
+from astroquartet.pope.priors import correlation_prior, scatter_prior
+from astroquartet.pope.profiles import Profiles
+from astroquartet.pope.residuals import (
+    MIN_ROWS,
+    Residuals,
+    count_rows,
+    find_residuals,
+    join,
+    require_a_full_bin,
+)
+from astroquartet.pope.sampling import Sampler, diagnose, sample
+
+MEAN_COVARIANCES = ("diagonal", "full", "joint")
+
+Matrix = Mapping[tuple[int, int], TensorVariable]
+
+
+def normal_log_density(residuals: Sequence[TensorVariable], covariance: Matrix) -> TensorVariable:
+    """Return Σ_i ln N(r_i | 0, C_i) without its factors of 2π, from the elements j ≤ k of the C_i.
+
+    Each observable in turn is scored, and the rest are conditioned on it. That is a Cholesky factorisation
+    of all rows at once, in elementwise operations that XLA fuses.
+    """
+    residuals, covariance = list(residuals), dict(covariance)
+    total = 0.0
+    for j, _ in enumerate(residuals):
+        total += pt.log(covariance[j, j]) + residuals[j] ** 2 / covariance[j, j]
+        for k in range(j + 1, len(residuals)):
+            gain = covariance[j, k] / covariance[j, j]
+            residuals[k] = residuals[k] - gain * residuals[j]
+            for n in range(k, len(residuals)):
+                covariance[k, n] = covariance[k, n] - gain * covariance[j, n]
+    return -pt.sum(total) / 2
+
+
+def _mean_steps(means: Sequence[Sequence[MeanProfile]], *, joint: bool) -> TensorVariable:
+    """Return z, shape (data set, M, m), where the weights of a mean are w = weights + root z.
+
+    With step 1's posterior as the prior, z is standard normal. If `joint`, w has step 1's own prior instead,
+    so that the data count once.
+    """
+    weights = np.array([[mean.weights / mean.amplitude for mean in each] for each in means])
+    if not joint:
+        return pm.Normal("mean_step", shape=weights.shape)
+    roots = np.array([[mean.root / mean.amplitude for mean in each] for each in means])
+    steps = pm.Flat("mean_step", shape=weights.shape)
+    pm.Potential("mean_prior", -pt.sum((weights + pt.sum(roots * steps[:, :, None, :], axis=-1)) ** 2) / 2)
+    return steps
+
+
+def _add_likelihood(data: Residuals, steps: TensorVariable | None) -> None:
+    """Add the priors on Σ and eq. 15 to the model; `steps` holds the z of each block."""
+    bins, size = data.units.shape
+    scatter, correlation = scatter_prior(data.units.T), correlation_prior(size, bins)
+    pm.Deterministic("quantities", pt.stack([*(scatter[j] for j in range(size)), *correlation.values()], 1))
+
+    bin_of_block = np.repeat(np.arange(bins), data.blocks)
+    covariance = {}
+    for j, k in combinations_with_replacement(range(size), 2):
+        intrinsic = scatter[j] * scatter[k] * correlation.get((j, k), 1.0)
+        both = data.present[..., j] & data.present[..., k]
+        covariance[j, k] = pt.switch(both, intrinsic[bin_of_block][:, None], 0.0) + data.noise[..., j, k]
+    residuals = [pt.as_tensor(data.values[..., j]) for j in range(size)]
+    if steps is not None:
+        for j in range(size):
+            residuals[j] -= pt.sum(data.modes[:, :, j] * steps[:, None, j], axis=-1)
+    pm.Potential("likelihood", normal_log_density(residuals, covariance))
+
+
+def fit_covariances(
+    data_sets: Sequence[tuple[Profiles, Mapping[str, MeanProfile]]],
+    bins: Bins,
+    *,
+    mean_covariance: str = "diagonal",
+    min_rows: int = MIN_ROWS,
+    sampler: Sampler | None = None,
+    rng: np.random.Generator,
+) -> list[CovariancePosterior]:
+    """Do `fit_covariance` on independent data sets of the same observables, with one compilation."""
+    if mean_covariance not in MEAN_COVARIANCES:
+        raise InputError(f"mean_covariance is {mean_covariance!r}; use one of {', '.join(MEAN_COVARIANCES)}.")
+    names = data_sets[0][0].observable_names
+    means = [[by_name[name] for name in names] for _, by_name in data_sets]
+    rows, parts = [], []
+    for (profiles, _), its_means in zip(data_sets, means, strict=True):
+        index = bins.locate(profiles)
+        rows.append(count_rows(profiles.present, index, bins))
+        require_a_full_bin(rows[-1], min_rows)
+        enough = rows[-1][:, : len(names)] >= min_rows
+        parts.append(
+            find_residuals(profiles, its_means, index, enough, diagonal=mean_covariance == "diagonal")
+        )
+
+    def build() -> None:
+        steps = None
+        if mean_covariance != "diagonal":
+            set_of_block = np.repeat(np.arange(len(parts)), [len(part.values) for part in parts])
+            steps = _mean_steps(means, joint=mean_covariance == "joint")[set_of_block]
+        _add_likelihood(join(parts), steps)
+
+    sampled, divergences = sample(build, ["quantities"], sampler or Sampler(), rng=rng)
+    fitted = np.array(rows) >= min_rows
+    draws = np.full((*sampled["quantities"].shape[:2], *fitted.shape), np.nan)
+    draws[:, :, fitted.any(axis=-1)] = sampled["quantities"]
+    draws[:, :, ~fitted] = np.nan
+    return [
+        CovariancePosterior(bins, name_quantities(names), each, its_rows, *diagnose(each), divergences)
+        for each, its_rows in zip(np.moveaxis(draws, 2, 0), rows, strict=True)
+    ]
+
+
+def fit_covariance(
+    profiles: Profiles,
+    means: Mapping[str, MeanProfile],
+    bins: Bins,
+    *,
+    mean_covariance: str = "diagonal",
+    min_rows: int = MIN_ROWS,
+    sampler: Sampler | None = None,
+    rng: np.random.Generator,
+) -> CovariancePosterior:
+    """Sample Σ in each bin, with ŝ_i ~ N(⟨s⟩_i, Σ_err,i + Σ) over the observables that row i has (eq. 15).
+
+    Args:
+        profiles: The data.
+        means: Step 1's fit to them.
+        bins: The bins.
+        mean_covariance: The prior on the ⟨s⟩_i. `diagonal` is the paper's: step 1's posterior, row by row
+            (eq. 16), which is integrated out. `full` keeps its covariance between rows (Section 5.3). `joint`
+            samples the mean afresh from step 1's prior, so that the data are not used twice.
+        min_rows: A scatter or a correlation with fewer rows in a bin is left as NaN.
+        sampler: The settings of NUTS.
+        rng: The source of its seed.
+    """
+    return fit_covariances(
+        [(profiles, means)],
+        bins,
+        mean_covariance=mean_covariance,
+        min_rows=min_rows,
+        sampler=sampler,
+        rng=rng,
+    )[0]

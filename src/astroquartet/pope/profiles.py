@@ -1,0 +1,61 @@
+"""The data of both steps: a row for each measurement of a profile."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from astroquartet.errors import InputError
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """n rows of N covariates x, and of M observables ŝ with their errors (the paper's Table 1).
+
+    Attributes:
+        covariate_names: N names. The first covariate is the distance from the centre.
+        covariates: Shape (n, N).
+        observable_names: M names.
+        values: Shape (n, M), with NaN where a row lacks an observable.
+        errors: Standard deviations, shape (n, M); 0 for an exact value.
+        error_correlations: Shape (n, M, M); None if the errors of a row are independent.
+    """
+
+    covariate_names: tuple[str, ...]
+    covariates: Array
+    observable_names: tuple[str, ...]
+    values: Array
+    errors: Array
+    error_correlations: Array | None = None
+
+    def __post_init__(self) -> None:
+        rows, size = len(self.covariates), len(self.observable_names)
+        shapes = {
+            "covariates": (rows, len(self.covariate_names)),
+            "values": (rows, size),
+            "errors": (rows, size),
+            "error_correlations": (rows, size, size),
+        }
+        for name, shape in shapes.items():
+            array = getattr(self, name)
+            if array is not None and array.shape != shape:
+                raise InputError(f"The {name} have the shape {array.shape}, and must have {shape}.")
+        if not np.isfinite(self.covariates).all() or np.isinf(self.values).any():
+            raise InputError("Covariates must be finite, and values finite or NaN.")
+        errors = self.errors[self.present]
+        if not (np.isfinite(errors) & (errors >= 0)).all():
+            raise InputError("Each value needs a finite error of 0 or more.")
+
+    @property
+    def present(self) -> NDArray[np.bool_]:
+        """Whether each row has each observable."""
+        return ~np.isnan(self.values)
+
+    def error_covariances(self) -> Array:
+        """Return Σ_err of each row, shape (n, M, M), with zeros for the observables that it lacks."""
+        errors = np.where(self.present, self.errors, 0.0)
+        independent = np.eye(len(self.observable_names))
+        correlations = independent if self.error_correlations is None else self.error_correlations
+        return errors[:, :, None] * correlations * errors[:, None, :]

@@ -1,0 +1,51 @@
+"""Writes and reads the data and the results of both steps, as HDF5."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from astroquartet.io.store import PathLike, read_result, write_result
+from astroquartet.pope.bins import Bins
+from astroquartet.pope.kernel import InducingGrid
+from astroquartet.pope.mean import MeanProfile
+from astroquartet.pope.posterior import CovariancePosterior
+from astroquartet.pope.profiles import Profiles
+
+
+def write_profiles(path: PathLike, profiles: Profiles, *, seed: int | None, **others: Any) -> None:
+    """Store the data as the group `profiles`, with what else is known of them beside it."""
+    write_result(path, {"profiles": vars(profiles), **others}, seed=seed)
+
+
+def read_profiles(path: PathLike) -> Profiles:
+    """Return the data that `write_profiles` stored."""
+    stored = read_result(path)["profiles"]
+    names = {key: tuple(stored[key].tolist()) for key in ("covariate_names", "observable_names")}
+    return Profiles(**stored | names)
+
+
+def write_means(path: PathLike, means: Mapping[str, MeanProfile], *, seed: int | None) -> None:
+    """Store step 1, with a group for each observable."""
+    write_result(path, {name: asdict(mean) for name, mean in means.items()}, seed=seed)
+
+
+def read_means(path: PathLike) -> dict[str, MeanProfile]:
+    """Return the mean profile of each observable from a `mean.h5`."""
+    groups = read_result(path)
+    return {
+        name: MeanProfile(**each | {"grid": InducingGrid(**each["grid"])}) for name, each in groups.items()
+    }
+
+
+def write_posterior(path: PathLike, posterior: CovariancePosterior, *, seed: int | None) -> None:
+    """Store step 2, with all its draws and diagnostics."""
+    write_result(path, vars(posterior) | {"bins": posterior.bins.edges}, seed=seed)
+
+
+def read_posterior(path: PathLike) -> CovariancePosterior:
+    """Return the covariance's posterior from a `posterior.h5`."""
+    stored = read_result(path)
+    stored.update(
+        bins=Bins(stored["bins"]), quantities=[tuple(each) for each in stored["quantities"].tolist()]
+    )
+    return CovariancePosterior(**stored)
