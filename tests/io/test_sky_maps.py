@@ -1,0 +1,161 @@
+import gzip
+
+import healpy as hp
+import numpy as np
+import pandas as pd
+import pytest
+from astropy.coordinates import SkyCoord
+from astropy.table import Table
+
+from astroquartet.errors import InputError
+from astroquartet.io import positions_chunks
+from astroquartet.io.sky_fields import read_field, read_mask
+from astroquartet.io.sky_format import SkyFormat
+from astroquartet.io.sky_maps import read_sky_map
+
+NOTHING = SkyFormat("field_format")
+STATED = SkyFormat("field_format", frame="equatorial", ordering="ring")
+X, Y, Z = hp.pix2vec(16, np.arange(3072))
+COUNTS = np.rint(100 + 40 * X + 20 * Z)
+
+
+def write(folder, values, name="map.fits", **options):
+    hp.write_map(folder / name, values, dtype=np.float64, **{"coord": "C", **options})
+    return str(folder / name)
+
+
+def test_nested_gzipped_partial_and_npy_maps_all_read_as_ring(tmp_path):
+    values = np.where(Z > 0.9, hp.UNSEEN, COUNTS)
+    np.save(tmp_path / "map.npy", values.astype(">f4"))
+    paths = [
+        write(tmp_path, hp.reorder(values, r2n=True), "nested.fits", nest=True),
+        write(tmp_path, values, "map.fits.gz"),
+        write(tmp_path, values, "partial.fits", partial=True),
+        write(tmp_path, np.where(Z > 0.9, np.nan, COUNTS), "nan.fits"),
+    ]
+    maps = [read_sky_map(path, NOTHING) for path in paths] + [read_sky_map(str(tmp_path / "map.npy"), STATED)]
+    for sky_map in maps:
+        np.testing.assert_array_equal(sky_map.resampled(16), np.where(Z > 0.9, np.nan, COUNTS))
+
+
+@pytest.mark.parametrize(
+    ("card", "frame"), [("E", "barycentricmeanecliptic"), ("G", "galactic"), ("C", "icrs")]
+)
+def test_the_header_gives_the_frame_and_e_is_ecliptic(tmp_path, card, frame):
+    axis = SkyCoord(40, 25, unit="deg", frame=frame)
+    path = write(tmp_path, 2 + axis.cartesian.xyz.value @ hp.pix2vec(64, np.arange(49152)), coord=card)
+    expected = axis.icrs.cartesian.xyz.value @ [X, Y, Z] / 2
+    np.testing.assert_allclose(read_field(path, NOTHING, 16).overdensity, expected, atol=0.012)
+
+
+def test_multi_order_map_is_flattened_as_ligo_skymap_does(tmp_path):
+    from ligo.skymap import io, moc
+
+    uniq = np.r_[4 + np.arange(11), 16 + 44 + np.arange(3), 1024 + 47 * 64 + np.arange(64)]
+    density = np.random.default_rng(0).uniform(1, 2, len(uniq))
+    table = Table({"UNIQ": uniq, "PROBDENSITY": density})
+    io.write_sky_map(str(tmp_path / "map.fits"), table)
+    sky_map = read_sky_map(str(tmp_path / "map.fits"), NOTHING)
+    for order in (1, 5):
+        expected = hp.reorder(np.array(moc.rasterize(table, order)["PROBDENSITY"]), n2r=True)
+        np.testing.assert_allclose(sky_map.resampled(2**order), expected)
+
+
+def test_counts_and_overdensity_give_the_same_field(tmp_path):
+    expected = COUNTS / COUNTS.mean() - 1
+    for name, values in {"counts.fits": COUNTS, "delta.fits": expected}.items():
+        np.testing.assert_allclose(
+            read_field(write(tmp_path, values, name), NOTHING, 16).overdensity, expected
+        )
+
+
+@pytest.mark.parametrize("blank", [0, np.nan, hp.UNSEEN])
+def test_masked_pixels_do_not_drag_down_a_coarser_map(tmp_path, blank):
+    values = np.where(np.abs(Z) < 0.3, blank, 1000 + X)
+    overdensity = read_field(write(tmp_path, values), NOTHING, 4).overdensity
+    assert np.nanmax(np.abs(overdensity)) < 0.002
+    assert 0.3 < np.isnan(overdensity).mean() < 0.6
+
+
+def test_sparse_counts_keep_their_zeros_but_need_a_mask_for_a_gap(tmp_path):
+    counts = np.random.default_rng(0).poisson(0.5, 49152).astype(float)
+    assert np.isfinite(read_field(write(tmp_path, counts), NOTHING, 16).overdensity).all()
+    counts[:15000] = 0
+    path = write(tmp_path, counts, "gap.fits")
+    with pytest.raises(InputError, match="Give a mask"):
+        read_field(path, NOTHING, 16)
+    assert np.nanmean(read_field(path, NOTHING, 16, Z < 0.3).overdensity) == pytest.approx(0, abs=1e-12)
+    observed = SkyFormat(zero_is_masked=False)
+    assert read_field(path, observed, 16).overdensity[0] == -1
+
+
+def test_a_mask_at_another_nside_keeps_only_whole_pixels(tmp_path):
+    nested = np.ones(3072)
+    nested[[5, 100]] = 0, hp.UNSEEN
+    path = write(tmp_path, nested, nest=True)
+    assert set(hp.ring2nest(8, np.flatnonzero(~read_mask(path, NOTHING, 8)))) == {1, 25}
+    assert set(hp.ring2nest(32, np.flatnonzero(~read_mask(path, NOTHING, 32))) // 4) == {5, 100}
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.csv.gz", "a.fits", "a.parquet", "a.hdf5", "a.ecsv"])
+def test_a_catalogue_in_chunks_gives_its_counts(tmp_path, monkeypatch, name):
+    monkeypatch.setattr(positions_chunks, "_ROWS", 700)
+    monkeypatch.setattr(positions_chunks, "_READ_WHOLE_BYTES", 0)
+    rng = np.random.default_rng(0)
+    ra, dec = rng.uniform(0, 360, 3000), np.degrees(np.arcsin(rng.uniform(-1, 1, 3000)))
+    table = pd.DataFrame({"ra_deg": np.r_[ra, np.nan], "dec_deg": np.r_[dec, 0], "name": "galaxy"})
+    if ".csv" in name:
+        table.to_csv(tmp_path / name, index=False)
+    elif name.endswith("parquet"):
+        table.to_parquet(tmp_path / name)
+    else:
+        Table.from_pandas(table.iloc[:, :2]).write(
+            tmp_path / name, **({"path": "rows"} if "hdf5" in name else {})
+        )
+    field = read_field(str(tmp_path / name), NOTHING, 4)
+    counts = np.bincount(hp.ang2pix(4, ra, dec, lonlat=True), minlength=192)
+    np.testing.assert_allclose(field.overdensity, counts / counts.mean() - 1)
+    assert field.dropped_rows == 1
+
+
+def test_unstated_or_contradicted_conventions_are_refused(tmp_path):
+    np.save(tmp_path / "map.npy", COUNTS)
+    with pytest.raises(InputError, match=r"does not state its frame. Set field_format\.frame"):
+        read_sky_map(write(tmp_path, COUNTS, coord=None), NOTHING)
+    with pytest.raises(InputError, match=r"field_format\.ordering"):
+        read_sky_map(str(tmp_path / "map.npy"), SkyFormat("field_format", frame="galactic"))
+    with pytest.raises(InputError, match="gives its frame as ecliptic"):
+        read_sky_map(write(tmp_path, COUNTS, "e.fits", coord="E"), STATED)
+
+
+def test_files_that_are_not_what_they_should_be_are_refused(tmp_path):
+    counts = write(tmp_path, COUNTS)
+    whole = (tmp_path / "map.fits").read_bytes()
+    (tmp_path / "cut.fits").write_bytes(whole[:10_000])
+    (tmp_path / "cut.fits.gz").write_bytes(gzip.compress(whole)[:-500])
+    (tmp_path / "pointer.fits").write_text("version https://git-lfs.github.com/spec/v1\n")
+    np.save(tmp_path / "objects.npy", np.array([{}] * 12))
+    np.save(tmp_path / "short.npy", np.ones(100))
+    write(tmp_path, np.where(Z > 0.5, -1, COUNTS), "sentinel.fits")
+    messages = {
+        "cut.fits": "cut short",
+        "cut.fits.gz": "cut short",
+        "pointer.fits": "git lfs pull",
+        "objects.npy": "cannot be read",
+        "short.npy": "100 values",
+        "sentinel.fits": "UNSEEN or NaN",
+    }
+    for name, message in messages.items():
+        with pytest.raises(InputError, match=f"{name}.*{message}"):
+            read_field(str(tmp_path / name), STATED, 16)
+    with pytest.raises(InputError, match="A mask is 1"):
+        read_mask(counts, NOTHING, 16)
+
+
+def test_real_galaxy_map_has_its_plane_masked_and_the_real_mask_its_area(shared_data):
+    galaxies = str(shared_data / "sky" / "WISE_2MASS_galaxymap_nside128.fits")
+    overdensity = read_field(galaxies, STATED, 128).overdensity
+    np.testing.assert_array_equal(np.isnan(overdensity), hp.read_map(galaxies) == 0)
+    mask = read_mask(str(shared_data / "sky" / "WISExSCOSmask_NSIDE_256_equatorial_coords.npy"), STATED, 256)
+    assert mask.mean() == pytest.approx(0.6805, abs=1e-4)
+    np.testing.assert_array_equal(np.isfinite(read_field(galaxies, STATED, 256, mask).overdensity), mask)
