@@ -1,0 +1,1 @@
+"""Angular clustering of poorly localised events (Gupta 2024). Positions are equatorial unit vectors."""

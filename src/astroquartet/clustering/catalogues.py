@@ -1,0 +1,100 @@
+"""Statistics of catalogues, averaged over draws from their events' posteriors (section 3.2.1).
+
+A catalogue is an array of unit vectors, indexed [draw, event, axis]. Exact positions have one draw.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from astroquartet.clustering.field import PreparedField
+from astroquartet.clustering.neighbours import knn_cdf, knn_cdf_and_excess
+from astroquartet.clustering.scales import Scales
+from astroquartet.clustering.two_point import field_power_and_correlation, power_spectrum
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One statistic of a catalogue, and of its null catalogues.
+
+    Attributes:
+        value: The mean over the draws in which it is defined; NaN if there is none.
+        error: The standard deviation over those draws, which is the error from localisation.
+        nulls: The `value` of each null catalogue, along the first axis.
+    """
+
+    value: NDArray[np.float64]
+    error: NDArray[np.float64]
+    nulls: NDArray[np.float64]
+
+
+def measure_tracers(
+    tracers: NDArray[np.float64], scales: Scales, field: PreparedField | None = None
+) -> dict[str, NDArray[np.float64]]:
+    """Return every statistic of one set of exact positions, by name."""
+    if field is None:
+        return {"knn_cdf": knn_cdf(tracers, scales), "auto_power": power_spectrum(tracers, scales)}
+    cdf, excess = knn_cdf_and_excess(tracers, scales, field)
+    power, correlation = field_power_and_correlation(tracers, scales, field)
+    return {
+        "knn_cdf": cdf,
+        "auto_power": power_spectrum(tracers, scales),
+        "knn_excess": excess,
+        "cross_power": power,
+        "cross_correlation": correlation,
+    }
+
+
+def _over_draws(
+    catalogue: NDArray[np.float64], scales: Scales, field: PreparedField | None
+) -> Mapping[str, np.ma.MaskedArray]:
+    draws = [measure_tracers(tracers, scales, field) for tracers in catalogue]
+    return {name: np.ma.masked_invalid([draw[name] for draw in draws]) for name in draws[0]}
+
+
+def shift_right_ascension(catalogue: NDArray[np.float64], *, rng: np.random.Generator) -> NDArray[np.float64]:
+    """Turn each event about the pole by its own random angle, the same in all its draws (section 4.1.2)."""
+    turns = np.exp(2j * np.pi * rng.random(catalogue.shape[1]))
+    turned = (catalogue[..., 0] + 1j * catalogue[..., 1]) * turns
+    return np.stack([turned.real, turned.imag, catalogue[..., 2]], axis=-1)
+
+
+def compare_with_nulls(
+    catalogue: NDArray[np.float64],
+    null_catalogue: Callable[[int], NDArray[np.float64]],
+    nulls: int,
+    scales: Scales,
+    field: PreparedField | None = None,
+    *,
+    threads: int = 1,
+    progress: Callable[[int], None] = lambda done: None,
+) -> dict[str, Comparison]:
+    """Measure a catalogue and its null catalogues alike.
+
+    `null_catalogue(index)` makes each of the `nulls` when its turn comes, so they are never all in memory.
+    It is called from several threads in any order. `progress` is told how many are done.
+    """
+
+    def measure_null(index: int) -> dict[str, NDArray[np.float64]]:
+        draws = _over_draws(null_catalogue(index), scales, field)
+        return {name: each.mean(axis=0).filled(np.nan) for name, each in draws.items()}
+
+    def measure_nulls() -> Iterator[dict[str, NDArray[np.float64]]]:
+        with ThreadPoolExecutor(threads) as pool:
+            for done, means in enumerate(pool.map(measure_null, range(nulls)), 1):
+                progress(done)
+                yield means
+
+    observed = _over_draws(catalogue, scales, field)
+    null_means = list(measure_nulls())
+    return {
+        name: Comparison(
+            value=draws.mean(axis=0).filled(np.nan),
+            error=draws.std(axis=0).filled(np.nan),
+            nulls=np.array([means[name] for means in null_means]),
+        )
+        for name, draws in observed.items()
+    }

@@ -1,0 +1,108 @@
+"""All that the tracer-field statistics need of a field, worked out once for any number of tracer sets."""
+
+from dataclasses import dataclass
+
+import healpy as hp
+import numpy as np
+from numpy.typing import NDArray
+
+from astroquartet.clustering.caps import Coverage, PixelSet, pack, unpack
+from astroquartet.clustering.masks import masked_edge, pixel_centres
+from astroquartet.clustering.scales import Scales
+from astroquartet.clustering.smoothing import HarmonicField, band_window
+from astroquartet.errors import InputError
+
+_THRESHOLD_PERCENTILE = 75
+# With less of a band usable than this, the window's ringing outweighs its signal.
+_LEAST_BAND_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class PreparedField:
+    """A field at fixed scales.
+
+    Attributes:
+        mask: The usable pixels. Tracers elsewhere are left out.
+        queries: The usable pixels outside the buffer.
+        dense: For each angle, the queries where the smoothed field exceeds its threshold δ*.
+        dense_share: For each angle, the share of the queries that are dense: P(> δ*).
+        correlation_maps: For each angle, a map whose mean at the tracers is their cross-correlation.
+        power_maps: For each band of multipoles, a map whose mean at the tracers is their cross power.
+    """
+
+    mask: NDArray[np.bool_]
+    queries: PixelSet
+    dense: PixelSet
+    dense_share: NDArray[np.float64]
+    correlation_maps: NDArray[np.float32]
+    power_maps: NDArray[np.float32]
+
+
+def buffer_mask(mask: NDArray[np.bool_], buffer_deg: float) -> NDArray[np.bool_]:
+    """Return the usable pixels whose centres are farther than `buffer_deg` from that of every masked one."""
+    if buffer_deg == 0 or mask.all():
+        return mask
+    nside = hp.npix2nside(len(mask))
+    near_edge = Coverage(nside, np.radians(buffer_deg), [1]).add(pixel_centres(nside, masked_edge(mask)))
+    return mask & ~unpack(near_edge[0], nside)
+
+
+def _correlation_maps(field: HarmonicField, scales: Scales, renormalise: bool) -> NDArray[np.float32]:
+    """Equations 2.37 and 2.38, in bands one pixel wide, less the value for random tracers (section 3.2.3)."""
+    half_width = hp.nside2resol(scales.nside) / 2
+    maps = np.empty((len(scales.angles), len(field.mask)), dtype=np.float32)
+    for row, angle in zip(maps, scales.angles, strict=True):
+        inner, outer = max(angle - half_width, 0), min(angle + half_width, np.pi)
+        window = band_window(inner, outer, field.highest_multipole)
+        band = field.filtered(window)
+        share = field.usable_share(window) if renormalise else 1
+        row[:] = (band - band[field.mask].mean()) / share if share > _LEAST_BAND_SHARE else np.nan
+    return maps
+
+
+def _power_maps(field: HarmonicField, scales: Scales) -> NDArray[np.float32]:
+    """Equation 2.20, where the tracers' overdensity is zero on masked sky and has no mean on the rest.
+
+    Σₘ a*ₗₘ bₗₘ is the integral of the tracers' overdensity times the field's multipole ℓ, which is
+    4π f_sky times that multipole's mean at the tracers less its mean over the mask.
+    """
+    edges = scales.multipole_edges
+    maps = np.empty((len(edges) - 1, len(field.mask)), dtype=np.float32)
+    for row, low, end in zip(maps, edges[:-1], edges[1:], strict=True):
+        multipoles = np.arange(end)
+        band = field.filtered((multipoles >= low) / ((2 * multipoles + 1) * (end - low)))
+        row[:] = 4 * np.pi * field.mask.mean() * (band - band[field.mask].mean())
+    return maps
+
+
+def prepare_field(
+    overdensity: NDArray[np.float64], scales: Scales, *, buffer_deg: float = 0, renormalise: bool = True
+) -> PreparedField:
+    """Smooth, threshold and filter a field (sections 2.3 and 3.2.3).
+
+    Args:
+        overdensity: An equatorial RING map at `scales.nside`, with NaN where it is masked.
+        scales: The angles and multipoles.
+        buffer_deg: Query points this near to masked sky are left out.
+        renormalise: Average over only the usable part of caps and bands. The thesis does not.
+    """
+    if len(overdensity) != hp.nside2npix(scales.nside):
+        raise InputError(f"The field has {len(overdensity)} pixels, which is not nside {scales.nside}.")
+    queries = buffer_mask(np.isfinite(overdensity), buffer_deg)
+    if not queries.any():
+        raise InputError(f"No usable sky is {buffer_deg:g}° from the mask's edges. Lower mask_buffer_deg.")
+    field = HarmonicField(overdensity)
+    dense, shares = [], []
+    for angle in scales.angles:
+        smoothed = field.cap_mean(angle, renormalise=renormalise)
+        above = queries & (smoothed > np.percentile(smoothed[queries], _THRESHOLD_PERCENTILE))
+        dense.append(pack(above))
+        shares.append(above.sum() / queries.sum())
+    return PreparedField(
+        mask=field.mask,
+        queries=pack(queries),
+        dense=np.array(dense),
+        dense_share=np.array(shares),
+        correlation_maps=_correlation_maps(field, scales, renormalise),
+        power_maps=_power_maps(field, scales),
+    )

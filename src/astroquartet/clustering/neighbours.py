@@ -1,0 +1,72 @@
+"""Nearest-neighbour statistics. Query points are the pixel centres; results are indexed [k, angle]."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from astroquartet.clustering.caps import Coverage, PixelSet, count_shared, pack
+from astroquartet.clustering.field import PreparedField
+from astroquartet.clustering.masks import pixels_of
+from astroquartet.clustering.scales import Scales
+
+
+@cache
+def _whole_sky(nside: int) -> PixelSet:
+    return pack(np.ones(12 * nside**2, dtype=bool))
+
+
+def _ratio(joint: NDArray[np.int64], independent: NDArray[Any]) -> NDArray[np.float64]:
+    return np.divide(joint, independent, out=np.full(joint.shape, np.nan), where=independent > 0)
+
+
+def knn_cdf(tracers: NDArray[np.float64], scales: Scales) -> NDArray[np.float64]:
+    """Return the share of the sky that has its k-th nearest tracer within each angle (equation 2.19)."""
+    sky = _whole_sky(scales.nside)
+    counts = [
+        count_shared(Coverage(scales.nside, angle, scales.k).add(tracers), sky) for angle in scales.angles
+    ]
+    return np.transpose(counts) / (12 * scales.nside**2)
+
+
+def knn_cdf_and_excess(
+    tracers: NDArray[np.float64], scales: Scales, field: PreparedField
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Return `knn_cdf`, and the excess ψ = P(≥ k, > δ*) / (P(≥ k) P(> δ*)) of equation 2.44.
+
+    The excess uses the tracers inside the mask and the queries outside its buffer. It is NaN where no query
+    has k tracers within the angle. The two come together because they paint the same caps.
+    """
+    usable = field.mask[pixels_of(scales.nside, tracers)]
+    inside, outside = tracers[usable], tracers[~usable]
+    covered, joint, anywhere = np.empty((3, len(scales.k), len(scales.angles_deg)), dtype=np.int64)
+    for column, angle in enumerate(scales.angles):
+        coverage = Coverage(scales.nside, angle, scales.k)
+        sets = coverage.add(inside)
+        covered[:, column] = count_shared(sets, field.queries)
+        joint[:, column] = count_shared(sets, field.dense[column])
+        anywhere[:, column] = count_shared(coverage.add(outside), _whole_sky(scales.nside))
+    return anywhere / len(field.mask), _ratio(joint, covered * field.dense_share)
+
+
+def knn_tracer_excess(
+    first: NDArray[np.float64],
+    second: NDArray[np.float64],
+    scales: Scales,
+    queries: NDArray[np.bool_] | None = None,
+) -> NDArray[np.float64]:
+    """Return ψ = CDF(k₁, k₂) / (CDF(k₁) CDF(k₂)) of two sets (equation 2.36), indexed [k₁, k₂, angle].
+
+    `queries` is a RING map of the query points to keep, such as a buffered mask. The default keeps all.
+    """
+    region = _whole_sky(scales.nside) if queries is None else pack(queries)
+    total = count_shared(region[None], region)[0]
+    excess = []
+    for angle in scales.angles:
+        near_first = Coverage(scales.nside, angle, scales.k).add(first) & region
+        near_second = Coverage(scales.nside, angle, scales.k).add(second)
+        joint = np.array([count_shared(near_second, each) for each in near_first])
+        independent = np.outer(count_shared(near_first, region), count_shared(near_second, region) / total)
+        excess.append(_ratio(joint, independent))
+    return np.stack(excess, axis=-1)
