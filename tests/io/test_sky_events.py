@@ -71,10 +71,13 @@ def test_samples_are_grouped_by_event_and_drawn_by_weight(tmp_path):
 
 
 def test_bilby_results_and_pycbc_samples_are_in_radians(tmp_path):
+    from bilby.core.prior import PriorDict, Uniform
     from bilby.core.result import Result
 
     for extension in ("json", "hdf5"):
-        result = Result("event", str(tmp_path), posterior=pd.DataFrame(RADIANS), search_parameter_keys=[])
+        priors = PriorDict({name: Uniform(-7, 7, name) for name in RADIANS})
+        samples = pd.DataFrame(RADIANS)
+        result = Result("event", str(tmp_path), None, list(RADIANS), [], [], priors, posterior=samples)
         result.save_to_file(extension=extension)
     with h5py.File(tmp_path / "event_pycbc.hdf", "w") as file:
         file.create_group("samples").update(RADIANS)
