@@ -1,3 +1,90 @@
+# Clustering of a user's events.
+
+clustering_study_keys = lambda *keys: lambda wildcards: {key: study_settings(wildcards)[key] for key in keys}
+
+
+rule clustering_study_inputs:
+    input:
+        events=study_files("events"),
+        field=study_files("field"),
+        mask=study_files("mask"),
+        mocks=study_files("mocks"),
+    output:
+        f"{STUDIES}/{{study}}/inputs.h5",
+    log:
+        f"{STUDIES}/{{study}}/logs/inputs.log",
+    wildcard_constraints:
+        study=study_pattern("clustering"),
+    conda:
+        "../../envs/clustering.yaml"
+    threads: 1
+    resources:
+        mem_mb=lambda wildcards: 1000 + clustering_memory(study_settings(wildcards)),
+        runtime=30,
+    params:
+        seed=seed_for("clustering_study_inputs"),
+        code=code_of("clustering_study_inputs"),
+        nside=lambda wildcards: study_settings(wildcards)["nside"],
+        draws=lambda wildcards: study_settings(wildcards)["draws"],
+        formats=clustering_study_keys("events_format", "field_format", "mask_format"),
+    script:
+        "../../workflow_scripts/clustering_study_inputs.py"
+
+
+rule clustering_study_statistics:
+    input:
+        rules.clustering_study_inputs.output,
+    output:
+        result=f"{STUDIES}/{{study}}/statistics.h5",
+        statistics=f"{STUDIES}/{{study}}/statistics.csv",
+        significance=f"{STUDIES}/{{study}}/significance.csv",
+    log:
+        f"{STUDIES}/{{study}}/logs/statistics.log",
+    wildcard_constraints:
+        study=study_pattern("clustering"),
+    conda:
+        "../../envs/clustering.yaml"
+    threads: 4
+    resources:
+        mem_mb=lambda wildcards: 500 + clustering_memory(study_settings(wildcards)),
+        runtime=240,
+    params:
+        seed=seed_for("clustering_study_statistics"),
+        code=code_of("clustering_study_statistics"),
+        scales=clustering_study_keys("nside", "k", "angles_deg", "multipoles"),
+        settings=clustering_study_keys("nulls", "mask_buffer_deg"),
+    script:
+        "../../workflow_scripts/clustering_study_statistics.py"
+
+
+rule clustering_study_figures:
+    input:
+        inputs=rules.clustering_study_inputs.output[0],
+        result=rules.clustering_study_statistics.output.result,
+    output:
+        sky=figure_files(f"{STUDIES}/{{study}}/sky"),
+        statistics=figure_files(f"{STUDIES}/{{study}}/statistics"),
+        significance=figure_files(f"{STUDIES}/{{study}}/significance"),
+    log:
+        f"{STUDIES}/{{study}}/logs/figures.log",
+    wildcard_constraints:
+        study=study_pattern("clustering"),
+    conda:
+        "../../envs/figures.yaml"
+    threads: 1
+    resources:
+        mem_mb=lambda wildcards: clustering_memory(study_settings(wildcards)),
+        runtime=10,
+    params:
+        seed=seed_for("clustering_study_figures"),
+        code=code_of("clustering_study_figures"),
+    script:
+        "../../workflow_scripts/clustering_study_figures.py"
+
+
 rule clustering_studies:
     input:
-        [],
+        expand(
+            [*rules.clustering_study_statistics.output, *rules.clustering_study_figures.output],
+            study=studies_of("clustering"),
+        ),

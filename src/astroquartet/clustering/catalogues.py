@@ -3,7 +3,9 @@
 A catalogue is an array of unit vectors, indexed [draw, event, axis]. Exact positions have one draw.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+import logging
+import time
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -14,6 +16,10 @@ from astroquartet.clustering.field import PreparedField
 from astroquartet.clustering.neighbours import knn_cdf, knn_cdf_and_excess
 from astroquartet.clustering.scales import Scales
 from astroquartet.clustering.two_point import field_power_and_correlation, power_spectrum
+
+logger = logging.getLogger(__name__)
+
+_SECONDS_BETWEEN_REPORTS = 60
 
 
 @dataclass(frozen=True)
@@ -70,26 +76,25 @@ def compare_with_nulls(
     field: PreparedField | None = None,
     *,
     threads: int = 1,
-    progress: Callable[[int], None] = lambda done: None,
 ) -> dict[str, Comparison]:
     """Measure a catalogue and its null catalogues alike.
 
     `null_catalogue(index)` makes each of the `nulls` when its turn comes, so they are never all in memory.
-    It is called from several threads in any order. `progress` is told how many are done.
+    It is called from several threads in any order.
     """
 
     def measure_null(index: int) -> dict[str, NDArray[np.float64]]:
         draws = _over_draws(null_catalogue(index), scales, field)
         return {name: each.mean(axis=0).filled(np.nan) for name, each in draws.items()}
 
-    def measure_nulls() -> Iterator[dict[str, NDArray[np.float64]]]:
-        with ThreadPoolExecutor(threads) as pool:
-            for done, means in enumerate(pool.map(measure_null, range(nulls)), 1):
-                progress(done)
-                yield means
-
     observed = _over_draws(catalogue, scales, field)
-    null_means = list(measure_nulls())
+    null_means, reported = [], time.monotonic()
+    with ThreadPoolExecutor(threads) as pool:
+        for means in pool.map(measure_null, range(nulls)):
+            null_means.append(means)
+            if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+                logger.info("Measured %d of %d null catalogues.", len(null_means), nulls)
+                reported = time.monotonic()
     return {
         name: Comparison(
             value=draws.mean(axis=0).filled(np.nan),

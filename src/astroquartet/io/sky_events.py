@@ -161,3 +161,24 @@ def group_catalogues(paths: Sequence[str]) -> list[list[str]]:
     for path in paths:
         folders.setdefault(Path(path).parent, []).append(path)
     return list(folders.values()) if len(folders) > 1 else [[path] for path in paths]
+
+
+def read_mocks(paths: Sequence[str], stated: SkyFormat, like: Events, *, rng: np.random.Generator) -> Events:
+    """Read mock catalogues along a new first axis. Each must match the data, or the test would be unfair."""
+    draws, events, _ = like.positions.shape
+    groups = group_catalogues(paths)
+    _check_size(len(groups) * events, draws, paths[0])
+    positions, dropped = np.empty((len(groups), draws, events, 3)), 0
+    for mock, group in zip(positions, groups, strict=True):
+        read = read_events(group, stated, max(draws, 2), rng=rng)
+        if read.positions.shape != mock.shape:
+            found, wanted = (
+                f"{each.shape[1]} {'exact position' if len(each) == 1 else 'posterior'}(s)"
+                for each in (read.positions, mock)
+            )
+            raise InputError(
+                f"The mock catalogue of {group[0]} has {found}, and the data have {wanted}. They must be "
+                "alike. A mock catalogue is one table, or one folder of files."
+            )
+        mock[:], dropped = read.positions, dropped + read.dropped_rows
+    return Events(positions, dropped)

@@ -1,6 +1,7 @@
 """Reads masks and fields onto an equatorial RING grid."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import healpy as hp
@@ -44,6 +45,11 @@ def read_mask(path: str, stated: SkyFormat, nside: int) -> NDArray[np.bool_]:
     if not mask.any():
         raise InputError(f"{path} leaves no whole pixel usable at nside {nside}. In a mask, 1 is usable.")
     return mask
+
+
+def read_masks(paths: Sequence[str], stated: SkyFormat, nside: int) -> NDArray[np.bool_] | None:
+    """Return the sky that is usable in every one of the masks, or None if there are none."""
+    return np.logical_and.reduce([read_mask(path, stated, nside) for path in paths]) if paths else None
 
 
 def _count_catalogue(path: str, stated: SkyFormat, nside: int) -> tuple[SkyMap, int]:
@@ -138,3 +144,12 @@ def read_field(path: str, stated: SkyFormat, nside: int, mask: NDArray[np.bool_]
     return Field(
         counts_to_overdensity(values, mask) if kind == "counts" else np.where(mask, values, np.nan), dropped
     )
+
+
+def read_masked_field(
+    fields: Sequence[str], field_format: SkyFormat, masks: Sequence[str], mask_format: SkyFormat, nside: int
+) -> Field:
+    """Read the one field that a path or a glob has matched, inside all of the masks."""
+    if len(fields) != 1:
+        raise InputError(f"The field must be one file, and {len(fields)} match: {', '.join(fields[:5])}.")
+    return read_field(fields[0], field_format, nside, read_masks(masks, mask_format, nside))

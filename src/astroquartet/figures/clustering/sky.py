@@ -1,0 +1,61 @@
+"""Events and a field on the sky, in Mollweide's projection with east to the left."""
+
+import healpy as hp
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from astroquartet.figures.style import VERMILION
+
+_EVENTS_NSIDE = 32
+_FIELD_NSIDE = 64
+
+
+def _add_map(figure: Figure, axes: Axes, values: NDArray[np.float64], norm: Normalize, label: str) -> None:
+    across, up = np.linspace(-np.pi, np.pi, 721), np.linspace(-np.pi / 2, np.pi / 2, 361)
+    x, y = np.meshgrid((across[1:] + across[:-1]) / 2, (up[1:] + up[:-1]) / 2)
+    pixels = hp.ang2pix(hp.npix2nside(len(values)), np.pi / 2 - y, np.pi - x)
+    mesh = axes.pcolormesh(across, up, np.ma.masked_invalid(values[pixels]), norm=norm, rasterized=True)
+    figure.colorbar(mesh, ax=axes, label=label, shrink=0.75)
+
+
+def _coarsened(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    nside = min(_FIELD_NSIDE, hp.npix2nside(len(values)))
+    coarse = hp.ud_grade(np.nan_to_num(values, nan=hp.UNSEEN), nside)
+    return np.where(hp.mask_bad(coarse), np.nan, coarse)
+
+
+def draw_sky(positions: NDArray[np.float64], overdensity: NDArray[np.float64] | None) -> Figure:
+    """Draw the events, as points or as stacked posterior draws, and below them the field if there is one."""
+    rows = 1 if overdensity is None else 2
+    figure = Figure(figsize=(8, 3.9 * rows))
+    panels = [figure.add_subplot(rows, 1, row + 1, projection="mollweide") for row in range(rows)]
+    draws, events, _ = positions.shape
+    colatitude, right_ascension = hp.vec2ang(positions.reshape(-1, 3))
+    if draws == 1:
+        size = np.clip(2000 / events, 0.3, 14)
+        panels[0].scatter(
+            np.pi - right_ascension, np.pi / 2 - colatitude, size, VERMILION, lw=0, rasterized=True
+        )
+    else:
+        counts = np.bincount(
+            hp.ang2pix(_EVENTS_NSIDE, colatitude, right_ascension), minlength=12 * _EVENTS_NSIDE**2
+        )
+        density = np.where(counts > 0, counts / draws / hp.nside2pixarea(_EVENTS_NSIDE, degrees=True), np.nan)
+        _add_map(figure, panels[0], density, LogNorm(), "Events per square degree")
+    panels[0].set_title(f"{events} events" + (f", {draws} posterior draws each" if draws > 1 else ""))
+    if overdensity is not None:
+        coarse = _coarsened(overdensity)
+        _add_map(figure, panels[1], coarse, Normalize(*np.nanpercentile(coarse, [0.5, 99.5])), "Overdensity")
+        panels[1].set_title("The field; masked sky is blank")
+    hours = np.arange(3, 24, 3)
+    for axes in panels:
+        axes.set_xticks(np.pi - np.radians(15 * hours), [f"{hour}h" for hour in hours])
+        axes.set_yticks(np.radians([-60, -30, 0, 30, 60]))
+        axes.set(xlabel="Right ascension", ylabel="Declination")
+        axes.grid(alpha=0.4, lw=0.5)
+        for tick in axes.get_xticklabels():
+            tick.set(fontsize=8, bbox={"facecolor": "white", "alpha": 0.7, "lw": 0, "pad": 1})
+    return figure
