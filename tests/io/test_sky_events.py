@@ -7,7 +7,7 @@ from astropy.coordinates import SkyCoord
 from astropy.table import Table
 
 from astroquartet.errors import InputError
-from astroquartet.io.sky_events import group_catalogues, read_events
+from astroquartet.io.sky_events import group_catalogues, read_events, read_mocks
 from astroquartet.io.sky_format import SkyFormat
 
 PLACE = SkyCoord(250, -35, unit="deg")
@@ -129,3 +129,12 @@ def test_real_files_agree_with_ligo_skymap_and_their_own_samples(shared_data):
     np.testing.assert_allclose(np.quantile(levels, [0.1, 0.5, 0.9]), [0.1, 0.5, 0.9], atol=0.03)
     with h5py.File(samples) as file:
         assert positions[:, 1, 2].mean() == pytest.approx(np.sin(file["samples/dec"]).mean(), abs=0.02)
+
+
+def test_mocks_unlike_the_data_are_refused(tmp_path):
+    exact = table(tmp_path, "ra_deg,dec_deg\n10,20\n30,40")
+    fewer = table(tmp_path, "ra_deg,dec_deg\n10,20", "fewer.csv")
+    sampled = table(tmp_path, "event,ra_deg,dec_deg\na,10,20\na,11,20\nb,30,40", "sampled.csv")
+    for mock, message in {fewer: "1 exact position", sampled: "2 posterior"}.items():
+        with pytest.raises(InputError, match=f"{message}.*the data have 2 exact"):
+            read_mocks([str(mock)], SkyFormat(), read(exact), rng=np.random.default_rng(0))

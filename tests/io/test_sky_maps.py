@@ -9,7 +9,7 @@ from astropy.table import Table
 
 from astroquartet.errors import InputError
 from astroquartet.io import positions_chunks
-from astroquartet.io.sky_fields import read_field, read_mask
+from astroquartet.io.sky_fields import read_field, read_mask, read_masked_field
 from astroquartet.io.sky_format import SkyFormat
 from astroquartet.io.sky_maps import read_sky_map
 
@@ -159,3 +159,14 @@ def test_real_galaxy_map_has_its_plane_masked_and_the_real_mask_its_area(shared_
     mask = read_mask(str(shared_data / "sky" / "WISExSCOSmask_NSIDE_256_equatorial_coords.npy"), STATED, 256)
     assert mask.mean() == pytest.approx(0.6805, abs=1e-4)
     np.testing.assert_array_equal(np.isfinite(read_field(galaxies, STATED, 256, mask).overdensity), mask)
+
+
+def test_several_masks_intersect_and_several_fields_are_refused(tmp_path):
+    counts, masks = (
+        write(tmp_path, COUNTS),
+        [write(tmp_path, X > 0, "x.fits"), write(tmp_path, Z > 0, "z.fits")],
+    )
+    field = read_masked_field([counts], NOTHING, masks, NOTHING, 16)
+    np.testing.assert_array_equal(np.isfinite(field.overdensity), (X > 0) & (Z > 0))
+    with pytest.raises(InputError, match="one file, and 2 match"):
+        read_masked_field(masks, NOTHING, [], NOTHING, 16)

@@ -15,11 +15,11 @@ def draw_peaks(statistics: Mapping[str, Mapping[str, Any]], tracers: int, stand_
     left, right = figure.subplots(1, 2)
     inset = right.inset_axes((0.45, 0.58, 0.52, 0.35))
     excess, power = statistics["knn_excess"], statistics["cross_power"]
-    small_scales = slice(len(power["scale"]) // 3, None)
+    upper = slice(len(power["scale"]) // 3, None)
     curves = (
         (left, excess["scale"], excess["value"][0], excess["nulls"][:, 0], 1),
         (right, power["scale"], power["value"], power["nulls"], 0),
-        (inset, *(power[key][..., small_scales] for key in ("scale", "value", "nulls")), 0),
+        (inset, power["scale"][upper], power["value"][upper], power["nulls"][:, upper], 0),
     )
     for axes, scale, value, nulls, unclustered in curves:
         axes.plot(scale, value, "o-", color=VERMILION, ms=3, label=f"{tracers} densest pixels")

@@ -111,7 +111,7 @@ def draw_significance(summary: _Summary) -> Figure:
         drawable = everything[np.isfinite(everything) & (everything > 0)]
         low, high = drawable.min(initial=each["bins"]) / 1.2, drawable.max(initial=each["bins"]) * 1.2
         clipped = np.clip(everything, low, high)
-        axes.hist(clipped[:-1], np.geomspace(low, high, 25), color=SKY, label="Null catalogues")
+        axes.hist(clipped[:-1], list(np.geomspace(low, high, 25)), color=SKY, label="Null catalogues")
         axes.axvline(clipped[-1], color=VERMILION, label="Events")
         axes.set_title(f"{_TITLES[name]}: p = {each['p_value']:.3g}")
         _make_logarithmic(axes, (1, 2, 5) if high < 300 * low else (1,))

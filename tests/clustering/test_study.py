@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+
+from astroquartet.clustering.masks import lsst_mask, pixel_centres
+from astroquartet.clustering.peaks import compare_peaks, least_significance
+from astroquartet.clustering.scales import Scales
+from astroquartet.clustering.study import analyse_catalogue, statistics_table
+from astroquartet.errors import InputError
+
+SCALES = Scales(8, [1, 2], [15, 30], [2, 13, 2])
+
+
+def test_shifts_give_uniform_p_values_under_a_selection_in_declination(isotropic, rng):
+    def p_value():
+        catalogue = isotropic(1, 15)
+        catalogue[..., 2] = np.abs(catalogue[..., 2])
+        return analyse_catalogue(catalogue, 19, SCALES, rng=rng)["knn_cdf"]["p_value"]
+
+    p_values = np.array([p_value() for _ in range(300)])
+    assert np.mean(p_values <= 0.05) == pytest.approx(0.05, abs=0.035)
+    assert np.mean(p_values <= 0.5) == pytest.approx(0.5, abs=0.085)
+
+
+def test_threads_change_no_number_and_the_table_keeps_k_and_scale_apart(isotropic):
+    catalogue = isotropic(3, 20)
+    one, two = (
+        analyse_catalogue(catalogue, 9, SCALES, threads=n, rng=np.random.default_rng(1)) for n in (1, 2)
+    )
+    table = statistics_table(one)
+    assert table.equals(statistics_table(two))
+    row = table.query("statistic == 'knn_cdf' and k == 2 and scale == 15")
+    assert row["value"].item() == one["knn_cdf"]["value"][1, 0]
+    assert row["null_mean"].item() == pytest.approx(one["knn_cdf"]["nulls"][:, 1, 0].mean())
+
+
+def test_events_confined_to_the_mask_draw_a_warning_about_shifts(smooth_field, rng, caplog):
+    mask = lsst_mask(32)
+    catalogue = pixel_centres(32, rng.choice(np.flatnonzero(mask), (1, 100)))
+    analyse_catalogue(
+        catalogue, 9, Scales(32, [1], [9], [2, 9, 1]), np.where(mask, smooth_field, np.nan), rng=rng
+    )
+    assert "give mocks with the same footprint" in caplog.text
+
+
+@pytest.mark.parametrize(("events", "nulls", "message"), [(1, 50, "1 event"), (9, 6, "at least 7 null")])
+def test_too_few_events_or_nulls_are_refused(isotropic, rng, events, nulls, message):
+    with pytest.raises(InputError, match=message):
+        analyse_catalogue(isotropic(2, events), nulls, SCALES, rng=rng)
+
+
+def test_peaks_lie_in_the_dense_quarter_and_random_pixels_anywhere(smooth_field, rng):
+    field = np.where(lsst_mask(32), smooth_field, np.nan)
+    excess = compare_peaks(field, Scales(32, [1], [2]), 36, 50, buffer_deg=0, rng=rng)["knn_excess"]
+    assert excess.value.item() == pytest.approx(4, abs=0.05)
+    assert excess.nulls.mean() == pytest.approx(1, abs=0.12)
+
+
+def test_least_significance_takes_only_the_small_angles():
+    nulls = np.array([0.0, 1, 2])[:, None, None] * np.ones((1, 3))
+    excess = {"scale": np.array([1, 3, 5]), "value": np.array([[9, 6, 1]]), "nulls": nulls}
+    assert least_significance(excess, below_deg=4) == 5

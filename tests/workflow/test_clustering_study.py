@@ -1,0 +1,83 @@
+import healpy as hp
+import numpy as np
+import pandas as pd
+import pytest
+
+NSIDE = 16
+PIXELS = np.arange(12 * NSIDE**2)
+CENTRES = np.transpose(hp.pix2vec(NSIDE, PIXELS))
+SIZES = {"method": "clustering", "nside": NSIDE, "angles_deg": [6, 12, 20], "multipoles": [2, 19, 3]}
+
+
+def write_positions(path, vectors):
+    ra, dec = hp.vec2ang(vectors, lonlat=True)
+    pd.DataFrame({"ra_deg": ra, "dec_deg": dec}).to_csv(path, index=False)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory, snakemake):
+    """Two studies: sky maps of events that lie in a field's four clumps, and exact positions with mocks."""
+    folder, rng = tmp_path_factory.mktemp("clustering"), np.random.default_rng(0)
+    clumps = hp.ang2vec([20, 110, 200, 300], [10, -25, 35, -5], lonlat=True)
+    counts = rng.poisson(100 + 200 * np.exp(30 * (CENTRES @ clumps.T - 1)).sum(axis=1))
+    hp.write_map(folder / "galaxies.fits", hp.reorder(counts, r2n=True), nest=True, coord="C", dtype=float)
+    np.save(folder / "mask.npy", np.abs(CENTRES[:, 2]) < 0.85)
+    for name in ("maps", "mocks"):
+        (folder / name).mkdir()
+    for event in range(16):
+        probability = np.exp(100 * (CENTRES @ clumps[event % 4] - 1))
+        hp.write_map(folder / f"maps/{event}.fits", probability, column_names=["PROB"], dtype=float)
+    write_positions(folder / "exact.csv", hp.ang2vec([10, 130, 250], [0, 40, -40], lonlat=True))
+    for mock in range(19):
+        write_positions(folder / f"mocks/{mock}.csv", rng.normal(size=(3, 3)))
+    studies = {
+        "clumped": {
+            **SIZES,
+            "events": "maps/*.fits",
+            "field": "galaxies.fits",
+            "mask": "mask.npy",
+            "mask_format": {"frame": "equatorial", "ordering": "ring"},
+            "draws": 8,
+            "nulls": 39,
+        },
+        "exact": {**SIZES, "events": "exact.csv", "mocks": "mocks/*.csv", "k": [1]},
+    }
+    snakemake(folder, "studies", config={"studies": studies})
+    return folder
+
+
+def test_events_in_the_clumps_are_detected_by_every_statistic(folder):
+    results = folder / "results" / "studies" / "clumped"
+    significance = pd.read_csv(results / "significance.csv", index_col="statistic")
+    assert set(significance.index) == {
+        "knn_cdf",
+        "knn_excess",
+        "auto_power",
+        "cross_power",
+        "cross_correlation",
+    }
+    assert np.all(significance["p_value"] == 1 / 40)
+    excess = pd.read_csv(results / "statistics.csv").query(
+        "statistic == 'knn_excess' and k == 1 and scale == 6"
+    )
+    assert 3 < excess["value"].item() <= 4.01
+    assert excess["error"].item() > 0
+    assert {path.stem for path in results.glob("*.png")} == {"sky", "statistics", "significance"}
+    assert not (folder / "results" / "quick").exists()
+
+
+def test_three_distant_points_cover_three_caps_and_are_tested_against_the_mocks(folder):
+    results = folder / "results" / "studies" / "exact"
+    cdf = pd.read_csv(results / "statistics.csv").query("statistic == 'knn_cdf'")
+    np.testing.assert_allclose(cdf["value"], 3 * np.sin(np.radians(cdf["scale"]) / 2) ** 2, atol=0.002)
+    assert np.all(cdf["error"] == 0)
+    significance = pd.read_csv(results / "significance.csv")
+    assert list(significance["statistic"]) == ["knn_cdf", "auto_power"]
+    assert np.all(significance["nulls"] == 19)
+
+
+def test_a_mask_of_unstated_frame_stops_the_study_with_the_key_to_set(folder, snakemake):
+    study = {**SIZES, "events": "exact.csv", "field": "galaxies.fits", "mask": "mask.npy"}
+    printed = snakemake(folder, "studies", config={"studies": {"vague": study}}, succeeds=False)
+    assert "mask.npy does not state its frame. Set studies.vague.mask_format.frame" in printed
+    assert "Traceback" not in printed
