@@ -1,3 +1,116 @@
+# PoPE on a user's table of profiles.
+
+POPE_STUDY = f"{STUDIES}/{{study}}"
+# A rule's parameters hold only the keys that it uses, so that a changed key reruns no more than it must.
+pope_keys = lambda *keys: lambda wildcards: {key: study_settings(wildcards)[key] for key in keys}
+pope_key = lambda key: lambda wildcards: study_settings(wildcards)[key]
+
+
+rule pope_study_data:
+    input:
+        study_files("table"),
+    output:
+        data=f"{POPE_STUDY}/data.h5",
+        rows=f"{POPE_STUDY}/rows.csv",
+    log:
+        f"{POPE_STUDY}/logs/data.log",
+    wildcard_constraints:
+        study=study_pattern("pope"),
+    conda:
+        "../../envs/tables.yaml"
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        seed=seed_for("pope_study_data"),
+        code=code_of("pope_study_data"),
+        layout=pope_keys("covariates", "observables", "error_covariances", "columns", "keep"),
+        bins=pope_key("bins"),
+    script:
+        "../../workflow_scripts/pope_study_data.py"
+
+
+rule pope_study_mean:
+    input:
+        data=f"{POPE_STUDY}/data.h5",
+    output:
+        mean=f"{POPE_STUDY}/mean.h5",
+        table=f"{POPE_STUDY}/mean.csv",
+    log:
+        f"{POPE_STUDY}/logs/mean.log",
+    wildcard_constraints:
+        study=study_pattern("pope"),
+    conda:
+        "../../envs/base.yaml"
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    params:
+        seed=seed_for("pope_study_mean"),
+        code=code_of("pope_mean"),
+        grid=pope_keys("inducing_points", "length_scales"),
+    script:
+        "../../workflow_scripts/pope_mean.py"
+
+
+rule pope_study_covariance:
+    input:
+        data=f"{POPE_STUDY}/data.h5",
+        mean=f"{POPE_STUDY}/mean.h5",
+    output:
+        posterior=f"{POPE_STUDY}/posterior.h5",
+        table=f"{POPE_STUDY}/covariance.csv",
+    log:
+        f"{POPE_STUDY}/logs/covariance.log",
+    wildcard_constraints:
+        study=study_pattern("pope"),
+    conda:
+        "../../envs/pope.yaml"
+    threads: 1
+    resources:
+        mem_mb=4000,
+        runtime=120,
+    params:
+        seed=seed_for("pope_study_covariance"),
+        code=code_of("pope_covariance"),
+        bins=pope_key("bins"),
+        options=pope_keys("mean_covariance", "min_rows"),
+        sampler=pope_key("sampler"),
+    script:
+        "../../workflow_scripts/pope_covariance.py"
+
+
+rule pope_study_figures:
+    input:
+        data=f"{POPE_STUDY}/data.h5",
+        mean=f"{POPE_STUDY}/mean.h5",
+        posterior=f"{POPE_STUDY}/posterior.h5",
+    output:
+        mean=[f"{POPE_STUDY}/mean.pdf", f"{POPE_STUDY}/mean.png"],
+        covariance=[f"{POPE_STUDY}/covariance.pdf", f"{POPE_STUDY}/covariance.png"],
+    log:
+        f"{POPE_STUDY}/logs/figures.log",
+    wildcard_constraints:
+        study=study_pattern("pope"),
+    conda:
+        "../../envs/figures.yaml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        seed=seed_for("pope_study_figures"),
+        code=code_of("pope_study_figures"),
+    script:
+        "../../workflow_scripts/pope_study_figures.py"
+
+
 rule pope_studies:
     input:
-        [],
+        expand(
+            f"{POPE_STUDY}/{{file}}",
+            study=studies_of("pope"),
+            file=["rows.csv", "mean.csv", "covariance.csv", "mean.png", "covariance.png"],
+        ),

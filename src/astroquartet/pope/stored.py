@@ -24,6 +24,11 @@ def read_profiles(path: PathLike) -> Profiles:
     return Profiles(**stored | names)
 
 
+def read_units(path: PathLike) -> dict[str, str]:
+    """Return the known units of the covariates and observables that `write_profiles` stored."""
+    return read_result(path).get("units", {})
+
+
 def write_means(path: PathLike, means: Mapping[str, MeanProfile], *, seed: int | None) -> None:
     """Store step 1, with a group for each observable."""
     write_result(path, {name: asdict(mean) for name, mean in means.items()}, seed=seed)

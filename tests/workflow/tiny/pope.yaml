@@ -1,1 +1,3 @@
-pope: {}
+pope:
+  sampler: {chains: 2, tune: 20, draws: 20}
+  toy: {rows: 100, bins: 2, repeats: 2}

@@ -1,0 +1,118 @@
+# The priors and the toy experiment: Figures 1 to 5, and the coverage of the intervals.
+
+
+rule pope_toy_data:
+    output:
+        f"{POPE}/toy/data.h5",
+    log:
+        f"{POPE_LOGS}/toy_data.log",
+    conda:
+        "../../envs/base.yaml"
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        seed=seed_for("pope_toy_data"),
+        code=code_of("pope_toy_data"),
+        rows=config["pope"]["toy"]["rows"],
+    script:
+        "../../workflow_scripts/pope_toy_data.py"
+
+
+rule pope_toy_mean:
+    input:
+        data=rules.pope_toy_data.output[0],
+    output:
+        mean=f"{POPE}/toy/mean.h5",
+        table=f"{POPE}/toy/mean.csv",
+    log:
+        f"{POPE_LOGS}/toy_mean.log",
+    conda:
+        "../../envs/base.yaml"
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        seed=seed_for("pope_toy_mean"),
+        code=code_of("pope_mean"),
+        grid={},
+    script:
+        "../../workflow_scripts/pope_mean.py"
+
+
+rule pope_toy_covariance:
+    input:
+        data=rules.pope_toy_data.output[0],
+        mean=rules.pope_toy_mean.output.mean,
+    output:
+        posterior=f"{POPE}/toy/posterior.h5",
+        table=f"{POPE}/toy/covariance.csv",
+    log:
+        f"{POPE_LOGS}/toy_covariance.log",
+    conda:
+        "../../envs/pope.yaml"
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        seed=seed_for("pope_toy_covariance"),
+        code=code_of("pope_covariance"),
+        bins={"r": config["pope"]["toy"]["bins"]},
+        options={},
+        sampler=config["pope"]["sampler"],
+    script:
+        "../../workflow_scripts/pope_covariance.py"
+
+
+rule pope_toy_repeats:
+    output:
+        f"{POPE}/toy/repeats.csv",
+    log:
+        f"{POPE_LOGS}/toy_repeats.log",
+    conda:
+        "../../envs/pope.yaml"
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=20,
+    params:
+        seed=seed_for("pope_toy_repeats"),
+        code=code_of("pope_toy_repeats"),
+        toy=config["pope"]["toy"],
+        sampler=config["pope"]["sampler"],
+    script:
+        "../../workflow_scripts/pope_toy_repeats.py"
+
+
+for number, files in {
+    1: [],
+    2: [],
+    3: [rules.pope_toy_data.output[0]],
+    4: [rules.pope_toy_data.output[0], rules.pope_toy_mean.output.mean],
+    5: [rules.pope_toy_covariance.output.posterior],
+}.items():
+
+    rule:
+        name:
+            f"pope_fig_{number:02}"
+        input:
+            files,
+        output:
+            figure_files(f"{POPE}/fig_{number:02}"),
+        log:
+            f"{POPE_LOGS}/fig_{number:02}.log",
+        conda:
+            "../../envs/figures.yaml"
+        threads: 1
+        resources:
+            mem_mb=500,
+            runtime=5,
+        params:
+            seed=seed_for(f"pope_fig_{number:02}"),
+            code=code_of("pope_toy_figure"),
+            number=number,
+        script:
+            "../../workflow_scripts/pope_toy_figure.py"

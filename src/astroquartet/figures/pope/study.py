@@ -1,0 +1,87 @@
+"""The figures of a study: the mean profiles with their slopes, and the covariance in bins."""
+
+import math
+from collections.abc import Mapping
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.figure import Figure
+
+from astroquartet.figures.pope.panels import draw_band, draw_intervals, draw_points
+from astroquartet.figures.style import COLOUR_MAP, COLOURS, add_caveat, plain
+from astroquartet.pope.curves import line
+from astroquartet.pope.mean import MeanProfile
+from astroquartet.pope.posterior import CovariancePosterior
+from astroquartet.pope.profiles import Profiles
+
+_MAX_LEGEND_ENTRIES = 24
+
+
+def _label(name: str, units: Mapping[str, str]) -> str:
+    return plain(f"{name} [{units[name]}]" if name in units else name)
+
+
+def mean_profiles(profiles: Profiles, means: Mapping[str, MeanProfile], units: Mapping[str, str]) -> Figure:
+    """Draw each mean and its slope along the first covariate.
+
+    The second covariate is held at its 10th, 50th and 90th percentiles, and any others at their medians.
+    """
+    (distance, *others), x = profiles.covariate_names, profiles.covariates
+    held = np.tile(np.median(x[:, 1:], axis=0), (3, 1))
+    held[:, :1] = np.quantile(x[:, 1:2], [0.1, 0.5, 0.9], axis=0)
+    distances = np.linspace(x[:, 0].min(), x[:, 0].max(), 200)
+
+    figure = Figure(figsize=(4.4 * len(means) + 0.4, 6))
+    panels = figure.subplots(2, len(means), sharex=True, squeeze=False, height_ratios=[3, 2])
+    for j, (name, mean) in enumerate(means.items()):
+        draw_points(panels[0, j], x[:, 0], profiles.values[:, j], label="Data")
+        for values in dict.fromkeys(map(tuple, held)):
+            label = ", ".join(f"{each} = {value:.4g}" for each, value in zip(others, values, strict=True))
+            for derivative, axes in enumerate(panels[:, j]):
+                centre, deviation = mean.predict(line(distances, *values), derivative=derivative)
+                bounds = (centre - deviation, centre + deviation)
+                draw_band(axes, distances, centre, *bounds, label=plain(f"Mean, 68%; {label}".strip("; ")))
+        panels[0, j].set_ylabel(_label(name, units))
+        panels[1, j].set(xlabel=_label(distance, units), ylabel=plain(f"∂ {name} / ∂ {distance}"))
+    panels[0, 0].legend(markerscale=3)
+    return figure
+
+
+def binned_covariance(posterior: CovariancePosterior, distance: str, units: Mapping[str, str]) -> Figure:
+    """Draw each scatter and correlation against the distance, or else against the first binned covariate."""
+    table, binned = posterior.table(), list(posterior.bins.edges)
+    along = distance if distance in binned else next(iter(binned), "All rows")
+    if not binned:
+        table = table.assign(**{f"{along}_low": 0.0, f"{along}_high": 1.0})
+    table["series"] = [
+        ", ".join(
+            f"{name} {row[f'{name}_low']:.4g} to {row[f'{name}_high']:.4g}"
+            for name in binned
+            if name != along
+        )
+        for row in table.to_dict("records")
+    ]
+    count = table["series"].nunique()
+    colours = COLOURS if count <= len(COLOURS) else mpl.colormaps[COLOUR_MAP](np.linspace(0, 0.9, count))
+
+    columns = min(len(posterior.quantities), 3)
+    rows = math.ceil(len(posterior.quantities) / columns)
+    figure = Figure(figsize=(3.6 * columns + 1, 3 * rows + 0.8))
+    for index, ((quantity, a, b), panel) in enumerate(table.groupby(["quantity", "a", "b"], sort=False)):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        for order, (label, series) in enumerate(panel.groupby("series", sort=False)):
+            shift = 0.5 * ((order + 0.5) / count - 0.5)
+            draw_intervals(axes, series, along, shift, color=colours[order], label=plain(label))
+        axes.set(xlabel=_label(along, units), xlim=posterior.bins.edges.get(along, np.arange(2))[[0, -1]])
+        if quantity == "scatter":
+            axes.set(ylabel=f"Scatter of {_label(a, units)}", ylim=(0, None))
+        else:
+            axes.axhline(0, color="0.7", linewidth=0.8, zorder=0)
+            axes.set(ylabel=plain(f"Correlation of\n{a} and {b}"), ylim=(-1, 1))
+        if not binned:
+            axes.set_xticks([])
+    if 1 < count <= _MAX_LEGEND_ENTRIES:
+        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right upper")
+    unlisted = "Colours follow the bins' order in covariance.csv." if count > _MAX_LEGEND_ENTRIES else ""
+    add_caveat(figure, "Posterior medians and 68% intervals.", unlisted, *posterior.warnings())
+    return figure

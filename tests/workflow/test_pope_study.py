@@ -1,0 +1,65 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+STUDY = {
+    "method": "pope",
+    "table": "profiles.csv",
+    "columns": {"log_r": {"log10": "r"}, "ln_density": {"ln": "density", "error": "density_error"}},
+    "covariates": ["log_r", "log_mass"],
+    "observables": {"ln_density": "ln_density_err", "ln_temperature": "ln_temperature_err"},
+    "bins": {"log_r": [-1, -0.5, 0, 1]},
+    "sampler": {"chains": 2, "tune": 200, "draws": 500},
+}
+
+
+def true_mean(table):
+    return -20 - 2 * table["log_r"] + 0.5 * (table["log_mass"] - 14)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """The correlation is −0.6 inside log r = −0.5, and 0.6 outside. The scatters are 0.3 and 0.2."""
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"log_r": rng.uniform(-1, 0.002, 1600), "log_mass": rng.uniform(13, 15, 1600)})
+    first, second, *noise = rng.standard_normal((4, 1600))
+    second = np.where(table["log_r"] < -0.5, -0.6, 0.6) * first + 0.8 * second
+    table["density"] = np.exp(true_mean(table) + 0.3 * first + 0.15 * noise[0])
+    table["density_error"] = 0.15 * table["density"]
+    table["ln_temperature"] = np.where(table.index < 100, np.nan, 17 + 0.2 * second + 0.1 * noise[1])
+    table["ln_temperature_err"] = 0.1
+    table["r"] = 10 ** table.pop("log_r")
+    table.to_csv(tmp_path / "profiles.csv", index=False)
+    return tmp_path
+
+
+def test_a_study_recovers_its_truth(snakemake, folder):
+    printed = snakemake(folder, "studies", config={"studies": {"clusters": STUDY}})
+    assert "100 used without ln_temperature" in printed
+    assert "1 of 3 bins have too few rows" in printed
+    results = folder / "results/studies/clusters"
+
+    mean = pd.read_csv(results / "mean.csv").query("observable == 'ln_density'")
+    assert (abs(mean["mean"] - true_mean(mean)) < 4 * mean["sd"]).all()
+    assert mean["sd"].median() < 0.04
+    assert (abs(mean["slope"] + 2) < 4 * mean["slope_sd"]).all()
+    assert mean["slope_sd"].median() < 0.2
+
+    covariance = pd.read_csv(results / "covariance.csv")
+    assert list(covariance["status"]) == ["ok"] * 6 + ["too few rows"] * 3
+    fitted = covariance.query("log_r_high <= 0")
+    assert list(fitted["quantity"]) == ["scatter", "scatter", "correlation"] * 2
+    assert (
+        abs(fitted["median"] - [0.3, 0.2, -0.6, 0.3, 0.2, 0.6]) < 2 * (fitted["high"] - fitted["low"])
+    ).all()
+    assert (fitted["high"] - fitted["low"]).max() < 0.1
+    assert all((results / name).stat().st_size for name in ("mean.png", "covariance.pdf", "posterior.h5"))
+    assert not (folder / "results/quick").exists()
+
+
+def test_a_missing_column_stops_the_study_before_any_fit(snakemake, folder):
+    study = {**STUDY, "covariates": ["log_r", "log_mas"]}
+    printed = snakemake(folder, "studies", config={"studies": {"clusters": study}}, succeeds=False)
+    assert "Did you mean 'log_mass'?" in printed
+    assert "Traceback" not in printed
+    assert not (folder / "results/studies/clusters/mean.h5").exists()

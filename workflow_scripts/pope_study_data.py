@@ -1,0 +1,18 @@
+"""Read a study's tables, and check all that can be checked before a fit."""
+
+from typing import Any
+
+from astroquartet.io.store import write_csv
+from astroquartet.pope.bins import make_bins
+from astroquartet.pope.stored import write_profiles
+from astroquartet.pope.tables import Layout, read_tables, report_rows
+from astroquartet.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    params, output = snakemake.params, snakemake.output
+    profiles, units, tally = read_tables(snakemake.input, Layout(**params.layout))
+    rows = report_rows(tally, profiles, make_bins(profiles, params.bins))
+    write_profiles(output.data, profiles, units=units, seed=params.seed)
+    write_csv(output.rows, rows, seed=params.seed)

@@ -1,0 +1,16 @@
+"""Simulate the toy experiment."""
+
+from typing import Any
+
+import numpy as np
+
+from astroquartet.pope.stored import write_profiles
+from astroquartet.pope.toy import simulate_toy
+from astroquartet.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    params = snakemake.params
+    profiles, truth = simulate_toy(params.rows, rng=np.random.default_rng(params.seed))
+    write_profiles(snakemake.output[0], profiles, truth=truth, seed=params.seed)
