@@ -17,7 +17,7 @@ dependencies:
       - "corner==2.3.0"
       - "cycler==0.12.1"
       - "dill==0.4.1"
-      - "dynesty==3.2.0"
+      - "dynesty==3.0.0"
       - "emcee==3.1.6"
       - "et-xmlfile==2.0.0"
       - "fonttools==4.69.1"
