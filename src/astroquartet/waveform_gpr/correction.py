@@ -1,0 +1,154 @@
+"""A trained correction, which turns an approximate waveform into an accurate one and knows its own error."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+
+import numpy as np
+
+from astroquartet.errors import InputError
+from astroquartet.io.store import PathLike, read_result, write_result
+from astroquartet.waveform_gpr.arrays import Complex, Real
+from astroquartet.waveform_gpr.band import Band
+from astroquartet.waveform_gpr.differences import SHIFTS, Difference, decompose, node_indices
+from astroquartet.waveform_gpr.noise import whitening
+from astroquartet.waveform_gpr.regression import Regression
+from astroquartet.waveform_gpr.space import Space
+from astroquartet.waveform_gpr.waveforms import Binary, generate
+
+UNITS = {"chirp_mass": "solMass", "minimum": "Hz", "maximum": "Hz", "spacing": "Hz", "frequencies": "Hz"}
+
+# Outside the box, the correction fades to nothing over this fraction of a range.
+_FADE = 0.05
+# Shifts in time and phase that cannot be predicted to this many radians are taken to be arbitrary.
+_WORST_SHIFT_ERROR = 0.5
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a correction is trained for: a LAL approximant, over a box and a band, under a noise curve."""
+
+    approximate: str
+    space: Space
+    band: Band
+    noise_curve: str
+
+    @cached_property
+    def whitening(self) -> Real:
+        """The factor that whitens a waveform."""
+        return whitening(self.noise_curve, self.band)
+
+    @cached_property
+    def nodes(self) -> Real:
+        """The frequencies at which differences are kept."""
+        return self.band.frequencies[node_indices(self.band)]
+
+    def generate(self, approximant: str, binary: Binary, band: Band | None = None) -> Complex:
+        """Return a LAL waveform whose phase is referred to the lowest trained frequency."""
+        return generate(approximant, binary, band or self.band, self.nodes[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """ln(h / H) = Σ c_k(λ) b_k(f), with a Gaussian process for each coefficient c_k.
+
+    Attributes:
+        basis: The b_k at the setup's nodes, a row each.
+        left_over: The mean square of the differences that the basis misses.
+        keeps_shifts: Whether the result has the accurate model's origins of time and phase. If those
+            were arbitrary, it has the approximate model's.
+    """
+
+    setup: Setup
+    basis: Complex
+    regression: Regression
+    left_over: float
+    keeps_shifts: bool
+
+    @classmethod
+    def train(cls, setup: Setup, points: Real, differences: list[Difference]) -> "Correction":
+        """Fit the differences that were measured at some points."""
+        basis, coefficients, left_over = decompose(differences, setup.nodes)
+        regression = Regression.train(setup.space.to_unit(points), coefficients)
+        squares = regression.leave_one_out_errors() ** 2
+        shift_error, shape_error = (
+            np.median(part.sum(axis=1)) ** 0.5 for part in np.hsplit(squares, [SHIFTS])
+        )
+        keeps_shifts = bool(shift_error < max(_WORST_SHIFT_ERROR, 10 * shape_error))
+        return cls(setup, basis, regression, left_over, keeps_shifts)
+
+    @property
+    def points(self) -> Real:
+        """The training points."""
+        return self.setup.space.from_unit(self.regression.points)
+
+    @cached_property
+    def _in_use(self) -> Real:
+        return np.where(np.arange(len(self.basis)) < SHIFTS, float(self.keeps_shifts), 1.0)
+
+    @cached_property
+    def _prior_variances(self) -> Real:
+        """The mean square of each coefficient, which plays the part of the paper's σ_f²."""
+        return np.mean(self.regression.values**2, axis=0) * self._in_use
+
+    def coefficients(self, binary: Binary) -> tuple[Real, Real]:
+        """Return the mean and the variance of each coefficient.
+
+        Away from the box the mean is zero and the variance is that of the whole difference (section IV C).
+        """
+        point = self.setup.space.point(binary)
+        if point is not None:
+            unit = self.setup.space.to_unit(point)
+            distance = np.linalg.norm(unit - np.clip(unit, 0, 1)) / _FADE
+            if distance < 1:
+                means, variances = (each[0] * self._in_use for each in self.regression.predict(unit[None]))
+                trust = np.cos(np.pi / 2 * distance) ** 2
+                return trust * means, trust * variances + (1 - trust) ** 2 * self._prior_variances
+        return np.zeros(len(self.basis)), self._prior_variances
+
+    def factor(self, coefficients: Real, frequencies: Real) -> Complex:
+        """Return h / H for some coefficients, at frequencies inside the trained band."""
+        log_ratio = (coefficients @ self.basis.view(np.float64)).view(np.complex128)
+        return np.exp(np.interp(frequencies, self.setup.nodes, log_ratio))
+
+    def check_band(self, band: Band) -> None:
+        """Refuse frequencies at which nothing was learnt."""
+        trained = self.setup.band
+        if band.frequencies[0] < trained.minimum - 1e-6 or band.frequencies[-1] > trained.maximum + 1e-6:
+            raise InputError(
+                f"The correction was trained from {trained.minimum:g} to {trained.maximum:g} Hz, but the "
+                f"data run from {band.frequencies[0]:g} to {band.frequencies[-1]:g} Hz. Cut them, or retrain."
+            )
+
+    def waveform(self, binary: Binary, band: Band | None = None) -> Complex:
+        """Return the corrected plus polarisation, face on at 1 Mpc, on the trained band or a part of it."""
+        band = band or self.setup.band
+        self.check_band(band)
+        approximate = self.setup.generate(self.setup.approximate, binary, band)
+        return approximate * self.factor(self.coefficients(binary)[0], band.frequencies)
+
+    def predicted_mismatch(self, binary: Binary) -> float:
+        """Return the mismatch with the accurate waveform that the variances lead one to expect."""
+        return float(-np.expm1(-(self.coefficients(binary)[1][SHIFTS:].sum() + self.left_over) / 2))
+
+    def save(self, path: PathLike, *, seed: int | None = None) -> None:
+        """Write the correction as HDF5."""
+        points = dict(zip(self.setup.space.names, self.points.T, strict=True))
+        values = {**asdict(self), "frequencies": self.setup.nodes, "training_points": points}
+        write_result(path, values, seed=seed, units=UNITS)
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Correction":
+        """Return what `save` wrote."""
+        stored = read_result(path)
+        if not {"setup", "basis", "regression"} <= set(stored):
+            raise InputError(
+                f"{path} holds no trained correction. Give the model.h5 of a waveform_gpr study."
+            )
+        setup = stored["setup"]
+        return cls(
+            Setup(setup["approximate"], Space(**setup["space"]), Band(**setup["band"]), setup["noise_curve"]),
+            stored["basis"],
+            Regression(**stored["regression"]),
+            stored["left_over"],
+            stored["keeps_shifts"],
+        )

@@ -1,0 +1,112 @@
+"""A Gaussian process for each coefficient of the basis: trained by george, and predicted all at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import george
+import numpy as np
+from scipy import linalg, optimize
+
+from astroquartet.waveform_gpr.arrays import Real
+
+# For coefficients of unit variance, on the unit cube. The limits keep the covariance invertible.
+_LOG_NOISE_LIMITS = (np.log(1e-9), 0.0)
+_LOG_VARIANCE_LIMITS = (np.log(1e-2), np.log(1e4))
+_LOG_SQUARED_LENGTH_LIMITS = (2 * np.log(0.05), 2 * np.log(100))
+
+
+def build_process(hyperparameters: Real) -> george.GP:
+    """Return george's Matérn-5/2 process for [ln noise variance, ln variance, ln length² on each axis]."""
+    dimensions = len(hyperparameters) - 2
+    constant = george.kernels.ConstantKernel(hyperparameters[1] - np.log(dimensions), ndim=dimensions)
+    matern = george.kernels.Matern52Kernel(np.exp(hyperparameters[2:]), ndim=dimensions)
+    return george.GP(constant * matern, white_noise=hyperparameters[0], fit_white_noise=True)
+
+
+def _maximise(points: Real, values: Real) -> Real:
+    dimensions = points.shape[1]
+    # George's constant kernel sums over the axes, so its parameter is the variance for each.
+    offset = np.r_[0, np.log(dimensions), np.zeros(dimensions)]
+    start = np.r_[np.log(1e-4), np.zeros(1 + dimensions)]
+    process = build_process(start)
+    process.compute(points)
+
+    def cost(vector: Real) -> tuple[float, Real]:
+        return process.nll(vector - offset, values), process.grad_nll(vector - offset, values)
+
+    limits = [_LOG_NOISE_LIMITS, _LOG_VARIANCE_LIMITS, *[_LOG_SQUARED_LENGTH_LIMITS] * dimensions]
+    options = {"ftol": 1e-4, "maxfun": 60}
+    return optimize.minimize(cost, start, jac=True, method="L-BFGS-B", bounds=limits, options=options).x
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """Independent Gaussian processes on the same points.
+
+    Attributes:
+        points: The training points in the unit cube, a row each.
+        values: A row a point, and a column a process.
+        hyperparameters: A row a process, as `build_process` takes them, for values of unit variance.
+    """
+
+    points: Real
+    values: Real
+    hyperparameters: Real
+
+    @classmethod
+    def train(cls, points: Real, values: Real) -> "Regression":
+        """Maximise the marginal likelihood of each column."""
+        standard = (values - values.mean(axis=0)) / _spread(values)
+        return cls(points, values, np.array([_maximise(points, column) for column in standard.T]))
+
+    @cached_property
+    def scales(self) -> Real:
+        """The spread of each column, by which its process is scaled."""
+        return _spread(self.values)
+
+    @cached_property
+    def noise(self) -> Real:
+        """The variance of each process's white noise, for values of unit variance."""
+        return np.exp(self.hyperparameters[:, 0])
+
+    def covariance(self, first: Real, second: Real) -> Real:
+        """Return george's kernels between two sets of points, as (process, first, second)."""
+        squares = (first[:, None] - second[None]) ** 2
+        x = np.sqrt(np.tensordot(5 * np.exp(-self.hyperparameters[:, 2:]), squares, axes=(1, 2)))
+        return np.exp(self.hyperparameters[:, 1, None, None] - x) * (1 + x + x * x / 3)
+
+    @cached_property
+    def _inverse_factors(self) -> Real:
+        identity = np.eye(len(self.points))
+        matrices = self.covariance(self.points, self.points) + self.noise[:, None, None] * identity
+        factors = np.linalg.cholesky(matrices)
+        return np.array([linalg.solve_triangular(factor, identity, lower=True) for factor in factors])
+
+    @cached_property
+    def _whitened_values(self) -> Real:
+        return np.einsum("kij,jk->ki", self._inverse_factors, self.values - self.values.mean(axis=0))
+
+    def project(self, targets: Real) -> Real:
+        """Return L⁻¹K_*, as (process, training point, target)."""
+        return self._inverse_factors @ self.covariance(self.points, targets)
+
+    def variance_left(self, projected: Real) -> Real:
+        """Return eq. 25 with the white noise, as (process, target), for values of unit variance."""
+        prior = np.exp(self.hyperparameters[:, 1, None])
+        return np.maximum(prior - np.sum(projected**2, axis=1), 0) + self.noise[:, None]
+
+    def predict(self, targets: Real) -> tuple[Real, Real]:
+        """Return the means and the variances (eqs. 24 and 25), as (target, process)."""
+        projected = self.project(targets)
+        means = self.values.mean(axis=0) + np.einsum("kit,ki->tk", projected, self._whitened_values)
+        return means, self.variance_left(projected).T * self.scales**2
+
+    def leave_one_out_errors(self) -> Real:
+        """Return the error at each training point when it is left out, as (point, process)."""
+        precision = np.sum(self._inverse_factors**2, axis=1).T
+        solved = np.einsum("kij,ki->jk", self._inverse_factors, self._whitened_values)
+        return solved / precision
+
+
+def _spread(values: Real) -> Real:
+    return np.maximum(values.std(axis=0), 1e-12)

@@ -1,0 +1,117 @@
+"""The box of binary parameters over which a correction is trained."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from astroquartet.errors import InputError
+from astroquartet.waveform_gpr.arrays import Real
+from astroquartet.waveform_gpr.waveforms import Binary
+
+PARAMETERS = ("chirp_mass", "mass_ratio", "chi_eff", "chi_1", "chi_2")
+_LOGARITHMIC = ("chirp_mass", "mass_ratio")
+
+
+def check_physical(name: str, values: Sequence[float] | Real) -> None:
+    """Refuse an unknown parameter, or values that no binary has."""
+    if name not in PARAMETERS:
+        raise InputError(f"Unknown parameter {name!r}. The parameters are {', '.join(PARAMETERS)}.")
+    lowest, highest = np.min(values), np.max(values)
+    if name == "chirp_mass":
+        allowed, wanted = 0 < lowest <= highest < np.inf, "above 0"
+    elif name == "mass_ratio":
+        allowed, wanted = 0 < lowest <= highest <= 1, "above 0 and at most 1, as it is m2 / m1"
+    else:
+        allowed, wanted = -1 <= lowest <= highest <= 1, "between −1 and 1"
+    if not allowed:
+        raise InputError(f"{name} runs from {lowest:g} to {highest:g}, but must be {wanted}.")
+
+
+@dataclass(frozen=True)
+class Space:
+    """Ranges for some parameters, and values for the rest.
+
+    `chi_eff` gives both bodies that spin; `chi_1` and `chi_2` give them one each. A parameter that is in
+    neither mapping is that of equal masses without spin. Points are rows, in the order of `ranges`.
+    """
+
+    ranges: Mapping[str, Sequence[float]]
+    fixed: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in self.ranges.items():
+            check_physical(name, [low, high])
+            if low >= high:
+                raise InputError(f"The range of {name} must rise, not run from {low:g} to {high:g}.")
+        for name, value in self.fixed.items():
+            check_physical(name, [value])
+            if name in self.ranges:
+                raise InputError(f"{name} has both a range and a fixed value. Remove one.")
+        given = {*self.ranges, *self.fixed}
+        if not self.ranges or "chirp_mass" not in given:
+            raise InputError("Give at least one range, and a range or a fixed value for chirp_mass.")
+        if "chi_eff" in given and given & {"chi_1", "chi_2"}:
+            raise InputError("chi_eff sets both spins. Give either it, or chi_1 and chi_2.")
+
+    def __str__(self) -> str:
+        ranges = [f"{name} {low:g} to {high:g}" for name, (low, high) in self.ranges.items()]
+        return ", ".join(ranges + [f"{name} = {value:g}" for name, value in self.fixed.items()])
+
+    @property
+    def names(self) -> list[str]:
+        """The parameters that vary."""
+        return list(self.ranges)
+
+    @cached_property
+    def bounds(self) -> Real:
+        """The lowest point and the highest point."""
+        return np.array(list(self.ranges.values()), dtype=float).T
+
+    @cached_property
+    def _is_logarithmic(self) -> list[bool]:
+        return [name in _LOGARITHMIC for name in self.ranges]
+
+    def _warp(self, points: Real) -> Real:
+        return np.log(points, out=np.array(points, dtype=float), where=self._is_logarithmic)
+
+    def to_unit(self, points: Real) -> Real:
+        """Map the box to the unit cube, with the chirp mass and the mass ratio on logarithmic scales."""
+        low, high = self._warp(self.bounds)
+        return (self._warp(points) - low) / (high - low)
+
+    def from_unit(self, unit: Real) -> Real:
+        """Undo `to_unit`, for points inside the cube."""
+        low, high = self._warp(self.bounds)
+        warped = low + unit * (high - low)
+        return np.clip(np.where(self._is_logarithmic, np.exp(warped), warped), *self.bounds)
+
+    def grid(self, side: int) -> Real:
+        """Return a regular grid that includes the corners."""
+        axes = [np.linspace(0, 1, side)] * len(self.ranges)
+        return self.from_unit(np.array(list(itertools.product(*axes))))
+
+    def draw(self, count: int, *, rng: np.random.Generator) -> Real:
+        """Return points that are uniform in the parameters."""
+        return rng.uniform(self.bounds[0], self.bounds[1], size=(count, len(self.ranges)))
+
+    def binary(self, point: Real) -> Binary:
+        """Return the binary at a point."""
+        values = {"mass_ratio": 1.0, **self.fixed, **dict(zip(self.ranges, map(float, point), strict=True))}
+        if "chi_eff" in values:
+            values["chi_1"] = values["chi_2"] = values.pop("chi_eff")
+        return Binary(**values)
+
+    def point(self, binary: Binary) -> Real | None:
+        """Return a binary's point, in the box or not; or None if it lacks the values that are fixed."""
+        values = {**vars(binary), "chi_eff": binary.chi_1}
+        point = np.array([values[name] for name in self.ranges])
+        nearest = vars(self.binary(point))
+        return point if all(abs(nearest[name] - values[name]) < 1e-6 for name in nearest) else None
+
+    def contains(self, binary: Binary) -> bool:
+        """Return whether a binary is in the box, but for rounding."""
+        point = self.point(binary)
+        return point is not None and bool(np.all(np.abs(self.to_unit(point) - 0.5) < 0.5 + 1e-9))

@@ -1,0 +1,130 @@
+"""Frequency-domain waveforms from LAL."""
+
+import contextlib
+import difflib
+import io
+import re
+from dataclasses import dataclass
+from functools import cache
+
+import lal
+import lalsimulation
+import numpy as np
+
+from astroquartet.errors import InputError
+from astroquartet.waveform_gpr.arrays import Complex
+from astroquartet.waveform_gpr.band import Band
+
+# Listening to LAL is slow, but it names a missing data file only at the first call.
+_known_to_work: set[str] = set()
+
+
+@dataclass(frozen=True)
+class Binary:
+    """A circular binary with aligned spins; `mass_ratio` is m2 / m1, at most 1."""
+
+    chirp_mass: float
+    mass_ratio: float
+    chi_1: float = 0.0
+    chi_2: float = 0.0
+
+    def __str__(self) -> str:
+        return ", ".join(f"{name} = {value:.6g}" for name, value in vars(self).items())
+
+
+@cache
+def _approximant_numbers() -> dict[str, int]:
+    constants = {name: value for name, value in vars(lalsimulation).items() if isinstance(value, int)}
+    return {
+        name: number
+        for name, number in constants.items()
+        if re.match(r"[A-Z].*[a-z]|S?EOB|NR|TEOB", name)
+        and 0 <= number < lalsimulation.NumApproximants
+        and (
+            lalsimulation.SimInspiralImplementedFDApproximants(number)
+            or lalsimulation.SimInspiralImplementedTDApproximants(number)
+        )
+    }
+
+
+@cache
+def find_approximant(name: str) -> int:
+    """Return LAL's number for a frequency-domain approximant, or say why there is none."""
+    numbers = _approximant_numbers()
+    usable = {
+        each.lower(): each
+        for each, number in numbers.items()
+        if lalsimulation.SimInspiralImplementedFDApproximants(number)
+    }
+    if name in usable.values():
+        return numbers[name]
+    close = [usable[each] for each in difflib.get_close_matches(name.lower(), usable, n=3)]
+    mend = f"The nearest names are {', '.join(close)}." if close else "Try IMRPhenomXAS or TaylorF2."
+    if name.endswith((".h5", ".hdf5")):
+        raise InputError(f"{name} is not an approximant. A study names a file of waveforms as accurate_file.")
+    if name in numbers:
+        raise InputError(f"{name} is a time-domain approximant, and a frequency-domain one is needed. {mend}")
+    raise InputError(f"Unknown approximant {name!r}: LAL has none of that name. {mend}")
+
+
+def _call_lal(approximant: str, binary: Binary, band: Band, reference_frequency: float) -> Complex:
+    ratio = binary.mass_ratio
+    mass_1 = binary.chirp_mass * (1 + ratio) ** 0.2 / ratio**0.6 * lal.MSUN_SI
+    spins = (0.0, 0.0, binary.chi_1, 0.0, 0.0, binary.chi_2)
+    angles_and_eccentricity = (0.0,) * 5
+    plus, _ = lalsimulation.SimInspiralChooseFDWaveform(
+        *(mass_1, ratio * mass_1, *spins, 1e6 * lal.PC_SI, *angles_and_eccentricity),
+        *(
+            band.spacing,
+            band.frequencies[0],
+            band.maximum,
+            reference_frequency,
+            None,
+            find_approximant(approximant),
+        ),
+    )
+    strain = plus.data.data[band.bins]
+    return np.pad(strain, (0, band.size - len(strain)))
+
+
+def _call_and_listen(approximant: str, binary: Binary, band: Band, reference_frequency: float) -> Complex:
+    """Call LAL while catching what it prints, for only there does it give the reason for a failure."""
+    printed = io.StringIO()
+    was_redirected = lal.swig_redirect_standard_output_error(True)
+    try:
+        with contextlib.redirect_stderr(printed), contextlib.suppress(RuntimeError):
+            strain = _call_lal(approximant, binary, band, reference_frequency)
+            _known_to_work.add(approximant)
+            return strain
+    finally:
+        lal.swig_redirect_standard_output_error(was_redirected)
+    report = printed.getvalue()
+    if "LAL_DATA_PATH" in report:
+        file = re.search(r"[\w.-]+\.(?:hdf5|h5|dat|bin)\b", report)
+        raise InputError(
+            f"{approximant} needs data files that are absent{f' ({file[0]})' if file else ''}. Get LAL's "
+            "waveform data, and name their folder in the environment variable LAL_DATA_PATH."
+        )
+    reason = re.sub(r"^XLAL Error.*?\): ", "", report.strip().partition("\n")[0]) or "no reason given"
+    raise InputError(
+        f"LAL cannot make {approximant} at {binary} from {band.minimum:g} Hz: {reason.rstrip('.')}. "
+        "Change the parameters or the approximant."
+    )
+
+
+def generate(approximant: str, binary: Binary, band: Band, reference_frequency: float = 0.0) -> Complex:
+    """Return the plus polarisation of a face-on binary at 1 Mpc, in 1/Hz.
+
+    The orbital phase is zero at `reference_frequency`, where 0 asks for the approximant's own default.
+    """
+    arguments = approximant, binary, band, reference_frequency
+    try:
+        strain = _call_lal(*arguments) if approximant in _known_to_work else _call_and_listen(*arguments)
+    except RuntimeError:
+        strain = _call_and_listen(*arguments)
+    if not 0 < np.vdot(strain, strain).real < np.inf:
+        raise InputError(
+            f"{approximant} at {binary} is zero or not finite between {band.minimum:g} and "
+            f"{band.maximum:g} Hz. Change the parameters or the frequencies."
+        )
+    return strain

@@ -1,0 +1,138 @@
+import bilby
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from astroquartet.errors import InputError
+from astroquartet.waveform_gpr.bilby_likelihood import MarginalisedLikelihood
+from astroquartet.waveform_gpr.calibration import (
+    injection_ranks,
+    marginalised_likelihood,
+    plain_likelihood,
+    rank,
+)
+from astroquartet.waveform_gpr.marginal import ErrorMarginaliser
+from astroquartet.waveform_gpr.waveforms import Binary
+
+TRUTH = {
+    "chirp_mass": 8.7,
+    "mass_ratio": 0.64,
+    "chi_1": 0.0,
+    "chi_2": 0.0,
+    "luminosity_distance": 400.0,
+    "theta_jn": 2.1,
+    "phase": 1.3,
+    "ra": 1.4,
+    "dec": -1.2,
+    "psi": 2.6,
+    "geocent_time": 1126259642.4,
+}
+
+
+def generator(approximant):
+    return bilby.gw.WaveformGenerator(
+        duration=8,
+        sampling_frequency=2048,
+        frequency_domain_source_model=bilby.gw.source.lal_binary_black_hole,
+        waveform_arguments={
+            "waveform_approximant": approximant,
+            "reference_frequency": 20,
+            "minimum_frequency": 20,
+        },
+    )
+
+
+@pytest.fixture(scope="module")
+def detectors():
+    bilby.core.utils.random.seed(0)
+    detectors = bilby.gw.detector.InterferometerList(["H1", "V1"])
+    detectors[1].minimum_frequency = 25
+    detectors.set_strain_data_from_power_spectral_densities(2048, 8, TRUTH["geocent_time"] - 6)
+    detectors.inject_signal(waveform_generator=generator("IMRPhenomXAS"), parameters=TRUTH, raise_error=False)
+    return detectors
+
+
+@pytest.fixture(scope="module")
+def likelihood(detectors, correction, tmp_path_factory):
+    path = tmp_path_factory.mktemp("study") / "model.h5"
+    correction.save(path)
+    return MarginalisedLikelihood(detectors, path)
+
+
+@pytest.mark.parametrize("change", [{}, {"chirp_mass": 8.703}, {"theta_jn": 0.4, "phase": 0.2}])
+def test_agrees_with_bilbys_likelihood_for_the_accurate_model(detectors, likelihood, change):
+    exact = bilby.gw.GravitationalWaveTransient(detectors, generator("IMRPhenomXAS"))
+    expected = exact.log_likelihood(TRUTH | change)
+    below_peak = abs(exact.log_likelihood(TRUTH) - expected)
+    assert likelihood.log_likelihood(TRUTH | change) == pytest.approx(expected, abs=0.1 + 2e-3 * below_peak)
+    assert likelihood.noise_log_likelihood() == pytest.approx(exact.noise_log_likelihood())
+
+
+def test_the_approximate_model_loses_what_the_correction_keeps(detectors, likelihood):
+    plain = bilby.gw.GravitationalWaveTransient(detectors, generator("TaylorF2"))
+    assert likelihood.log_likelihood_ratio(TRUTH) > plain.log_likelihood_ratio(TRUTH) + 20
+
+
+def test_other_names_for_the_same_binary(likelihood):
+    heavy, light = bilby.gw.conversion.chirp_mass_and_mass_ratio_to_component_masses(8.7, 0.64)
+    extrinsic = {name: value for name, value in TRUTH.items() if not name.startswith(("chi", "mass"))}
+    for masses in ({"mass_1": heavy, "mass_2": light}, {"mass_1": light, "mass_2": heavy, "chi_eff": 0.0}):
+        assert likelihood.log_likelihood(extrinsic | masses) == pytest.approx(
+            likelihood.log_likelihood(TRUTH)
+        )
+
+
+def test_precession_and_missing_parameters_are_refused(likelihood):
+    spinless = {name: value for name, value in TRUTH.items() if not name.startswith("chi_")}
+    with pytest.raises(InputError, match="must be aligned"):
+        likelihood.log_likelihood(spinless | {"a_1": 0.5, "tilt_1": 1.0})
+    with pytest.raises(InputError, match="do not give psi"):
+        likelihood.log_likelihood({name: value for name, value in TRUTH.items() if name != "psi"})
+
+
+def test_outside_the_box_it_warns_once(detectors, correction, caplog):
+    likelihood = MarginalisedLikelihood(detectors, correction)
+    assert all(np.isfinite(likelihood.log_likelihood(TRUTH | {"chirp_mass": mass})) for mass in (11, 12))
+    assert caplog.text.count("plain TaylorF2 with a wide error") == 1
+
+
+def test_the_closed_form_is_the_integral_over_the_error(correction, setup):
+    """Against quadrature over two coefficients, of the waveform itself and not its linearisation."""
+    rng, frequencies = np.random.default_rng(0), setup.band.frequencies
+    template = correction.waveform(Binary(8.7, 0.64)) * setup.whitening
+    template *= 200 / np.linalg.norm(template)
+    deviations = np.zeros(len(correction.basis))
+    deviations[[2, 3]] = 0.005, 0.003
+    data = template * correction.factor(2 * deviations, frequencies) + rng.standard_normal(
+        2 * len(template)
+    ).view(complex)
+    nodes, weights = np.polynomial.hermite_e.hermegauss(20)
+    values = np.empty((20, 20))
+    for index in np.ndindex(values.shape):
+        errors = deviations.copy()
+        errors[[2, 3]] *= nodes[list(index)]
+        signal = template * correction.factor(errors, frequencies)
+        values[index] = np.vdot(signal, data - signal / 2).real
+    expected = special.logsumexp(values, b=np.outer(weights, weights) / (2 * np.pi))
+    arguments = data * template.conj(), np.abs(template) ** 2
+    marginalise = ErrorMarginaliser(correction, frequencies).log_likelihood_ratio
+    assert marginalise(*arguments, deviations**2) == pytest.approx(expected, abs=0.05)
+    assert abs(marginalise(*arguments, 0 * deviations) - expected) > 0.25
+
+
+@pytest.mark.parametrize(("centre", "low"), [(0.7, -50), (-1.5, -50), (0.7, -0.5), (9.0, -50)])
+def test_rank_is_the_cumulative_posterior(centre, low):
+    expected = stats.truncnorm(low - centre, 50, loc=centre).cdf(0)
+    assert rank(lambda x: -((x - centre) ** 2) / 2, 0.0, 1.0, np.array([low, 50])) == pytest.approx(
+        expected, abs=1e-4
+    )
+
+
+def test_only_the_marginalised_likelihood_is_calibrated(correction, setup, accurate):
+    likelihoods = {
+        "approximate": plain_likelihood(lambda binary: setup.generate("TaylorF2", binary)),
+        "marginalised": marginalised_likelihood(correction),
+    }
+    ranks = injection_ranks(correction, accurate, likelihoods, 30, 30, rng=np.random.default_rng(0))
+    assert stats.kstest(ranks["marginalised"], "uniform").pvalue > 0.01
+    assert stats.kstest(ranks["approximate"], "uniform").pvalue < 1e-4

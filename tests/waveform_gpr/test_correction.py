@@ -1,0 +1,123 @@
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+
+from astroquartet.errors import InputError
+from astroquartet.waveform_gpr.band import Band
+from astroquartet.waveform_gpr.correction import Correction
+from astroquartet.waveform_gpr.differences import SHIFTS
+from astroquartet.waveform_gpr.extensions import ACCURATE, SETUP
+from astroquartet.waveform_gpr.placement import grow_greedily, most_uncertain, train_at
+from astroquartet.waveform_gpr.regression import Regression
+from astroquartet.waveform_gpr.space import Space
+from astroquartet.waveform_gpr.study import study_approximant
+from astroquartet.waveform_gpr.validation import coverage, held_out_mismatches
+from astroquartet.waveform_gpr.waveforms import Binary
+
+INSIDE = Binary(8.7, 0.64)
+
+
+def test_three_dimensions_reach_a_mismatch_of_1e_4_and_cover_their_error():
+    mismatches = study_approximant(SETUP, ACCURATE, 150, 100, rng=np.random.default_rng(0)).mismatches
+    assert mismatches["corrected"].max() < 1e-4 < mismatches["approximate"].min()
+    assert coverage(mismatches) >= 0.95
+    assert np.median(mismatches["corrected"] / mismatches["predicted"]) > 0.03
+
+
+def test_the_accurate_time_and_phase_are_kept_on_another_band(correction, setup):
+    band = Band(30, 512, 1 / 3)
+    factor = replace(setup, band=band).whitening
+    expected = setup.generate("IMRPhenomXAS", INSIDE, band) * factor
+    corrected = correction.waveform(INSIDE, band) * factor
+    assert np.linalg.norm(corrected - expected) < 2e-3 * np.linalg.norm(expected)
+
+
+@pytest.mark.parametrize(("accurate", "approximate"), [("IMRPhenomC", "TaylorF2"), ("TaylorF2", "TaylorF2")])
+def test_other_pairs_even_where_one_ends_inside_the_band(setup, accurate, approximate):
+    heavy = replace(
+        setup, approximate=approximate, space=Space({"chirp_mass": (20, 24)}, {"mass_ratio": 0.7})
+    )
+    outcome = study_approximant(heavy, accurate, 12, 10, rng=np.random.default_rng(0))
+    assert outcome.mismatches["corrected"].max() < 1e-4
+
+
+def test_arbitrary_origins_of_time_and_phase_do_no_harm(setup, accurate):
+    rng = np.random.default_rng(0)
+
+    def scrambled(binary):
+        return accurate(binary) * np.exp(
+            2j * np.pi * (rng.uniform() + rng.uniform(0, 4) * setup.band.frequencies)
+        )
+
+    correction = train_at(setup, scrambled, setup.space.grid(4))
+    assert not correction.keeps_shifts
+    assert held_out_mismatches(correction, accurate, setup.space.draw(10, rng=rng))["corrected"].max() < 1e-4
+    assert not np.any(np.array(correction.coefficients(INSIDE))[:, :SHIFTS])
+
+
+@pytest.mark.parametrize("binary", [Binary(11, 0.7), Binary(9, 0.3), Binary(9, 0.7, 0.3, 0.3)])
+def test_outside_the_box_is_the_plain_model_with_a_wide_error(correction, setup, binary):
+    np.testing.assert_array_equal(correction.waveform(binary), setup.generate("TaylorF2", binary))
+    assert correction.predicted_mismatch(binary) > 0.05 > 1e3 * correction.predicted_mismatch(INSIDE)
+
+
+def test_the_correction_is_continuous_at_the_edge(correction):
+    within, beyond = (correction.coefficients(Binary(10 + step, 0.7)) for step in (-1e-9, 1e-9))
+    np.testing.assert_allclose(within, beyond, rtol=1e-4, atol=1e-8)
+
+
+def test_greedy_choices_are_those_of_refitting_after_each(corrections):
+    regression = corrections[1].regression
+    candidates = np.random.default_rng(0).uniform(size=(200, 2))
+    points = regression.points
+    for chosen in most_uncertain(regression, candidates, 6):
+        refitted = Regression(points, np.zeros((len(points), 1)), regression.hyperparameters)
+        variances = refitted.variance_left(refitted.project(candidates))
+        assert chosen == np.argmax(regression.scales[SHIFTS:] ** 2 @ variances[SHIFTS:])
+        points = np.vstack([points, candidates[chosen]])
+
+
+def test_a_stored_correction_gives_the_same_waveform(correction, training, tmp_path):
+    correction.save(tmp_path / "model.h5")
+    np.testing.assert_array_equal(
+        Correction.load(tmp_path / "model.h5").waveform(INSIDE), correction.waveform(INSIDE)
+    )
+    training.save(tmp_path / "other.h5")
+    with pytest.raises(InputError, match="holds no trained correction"):
+        Correction.load(tmp_path / "other.h5")
+
+
+def test_untrained_frequencies_are_refused(correction):
+    with pytest.raises(InputError, match="trained from 20 to 1024 Hz"):
+        correction.waveform(INSIDE, Band(10, 512, 0.25))
+
+
+def test_a_phase_that_cannot_be_unwrapped_is_refused(setup):
+    def far_off(binary):
+        return setup.generate("TaylorF2", replace(binary, chirp_mass=binary.chirp_mass / 2))
+
+    with pytest.raises(InputError, match="turns too fast"):
+        train_at(setup, far_off, setup.space.grid(2))
+
+
+def test_too_few_training_points_are_refused(setup):
+    with pytest.raises(InputError, match="5 training points or more"):
+        next(grow_greedily(setup, partial(setup.generate, "IMRPhenomD"), 4, rng=np.random.default_rng(0)))
+
+
+@pytest.mark.parametrize(
+    ("ranges", "fixed", "message"),
+    [
+        ({"chirp_mass": (6, 5)}, {}, "must rise"),
+        ({"chirp_mass": (5, 6), "mass_ratio": (1, 2)}, {}, "m2 / m1"),
+        ({"mass_ratio": (0.5, 1)}, {}, "chirp_mass"),
+        ({"chirp_mass": (5, 6)}, {"chirp_mass": 5}, "both a range and a fixed value"),
+        ({"chirp_mass": (5, 6), "chi_eff": (0, 0.5)}, {"chi_1": 0}, "sets both spins"),
+        ({"total_mass": (5, 6)}, {}, "Unknown parameter"),
+    ],
+)
+def test_unusable_boxes_are_refused(ranges, fixed, message):
+    with pytest.raises(InputError, match=message):
+        Space(ranges, fixed)
