@@ -1,3 +1,279 @@
+# Moore, Berry, Chua and Gair (2016): waveform errors by Gaussian process regression.
+
+GPR = config["waveform_gpr"]
+GPR_RESULTS = f"{RESULTS}/waveform_gpr"
+GPR_TRAINING_SETS = {name: f"{GPR_RESULTS}/training_{name}.h5" for name in ("D0", "D1")}
+
+# Each figure, and the stored results that it draws.
+GPR_FIGURES = {
+    **dict.fromkeys(["01", "02"], []),
+    **dict.fromkeys(["03", "04", "05"], ["hyperlikelihoods"]),
+    **dict.fromkeys(["06", "07", "08", "09"], ["interpolation"]),
+    "10": ["likelihoods"],
+    "11": ["noise_curves"],
+    "conventions": ["conventions"],
+}
+GPR_EXTENSION_FIGURES = {"placement": ["placement"], "pp": ["calibration"]}
+
+
 rule waveform_gpr:
     input:
-        [],
+        [figure_files(f"{GPR_RESULTS}/fig_{name}") for name in GPR_FIGURES],
+        [
+            figure_files(f"{GPR_RESULTS}/fig_{name}")
+            for name in GPR_EXTENSION_FIGURES
+            if GPR["extensions"]["enabled"]
+        ],
+        f"{GPR_RESULTS}/table_1.csv",
+        f"{GPR_RESULTS}/measurements.csv",
+
+
+rule waveform_gpr_training_set:
+    output:
+        f"{GPR_RESULTS}/training_{{name}}.h5",
+    log:
+        f"{RESULTS}/logs/waveform_gpr/training_{{name}}.log",
+    wildcard_constraints:
+        name="D0|D1",
+    conda:
+        "../envs/waveform_gpr.yaml"
+    threads: 1
+    resources:
+        mem_mb=700,
+        runtime=5,
+    params:
+        seed=seed_for("waveform_gpr_training_set"),
+        code=code_of("waveform_gpr_training_set"),
+        convention=GPR["convention"],
+        noise_curve=GPR["noise_curve"],
+        frequencies=GPR["frequencies"],
+        mass_ratio=GPR["mass_ratio"],
+        start=GPR["training_sets"]["start"],
+        grid=lambda wildcards: GPR["training_sets"][wildcards.name],
+    script:
+        "../workflow_scripts/waveform_gpr_training_set.py"
+
+
+rule waveform_gpr_table:
+    input:
+        **GPR_TRAINING_SETS,
+    output:
+        f"{GPR_RESULTS}/table_1.csv",
+    log:
+        f"{RESULTS}/logs/waveform_gpr/table.log",
+    conda:
+        "../envs/waveform_gpr.yaml"
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        seed=seed_for("waveform_gpr_table"),
+        code=code_of("waveform_gpr_table"),
+    script:
+        "../workflow_scripts/waveform_gpr_table.py"
+
+
+rule waveform_gpr_hyperlikelihoods:
+    input:
+        **GPR_TRAINING_SETS,
+    output:
+        f"{GPR_RESULTS}/hyperlikelihoods.h5",
+    log:
+        f"{RESULTS}/logs/waveform_gpr/hyperlikelihoods.log",
+    conda:
+        "../envs/waveform_gpr.yaml"
+    threads: 1
+    resources:
+        mem_mb=700,
+        runtime=5,
+    params:
+        seed=seed_for("waveform_gpr_hyperlikelihoods"),
+        code=code_of("waveform_gpr_hyperlikelihoods"),
+        jitter=GPR["jitter"],
+    script:
+        "../workflow_scripts/waveform_gpr_hyperlikelihoods.py"
+
+
+rule waveform_gpr_interpolation:
+    input:
+        **GPR_TRAINING_SETS,
+    output:
+        f"{GPR_RESULTS}/interpolation.h5",
+    log:
+        f"{RESULTS}/logs/waveform_gpr/interpolation.log",
+    conda:
+        "../envs/waveform_gpr.yaml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        seed=seed_for("waveform_gpr_interpolation"),
+        code=code_of("waveform_gpr_interpolation"),
+        jitter=GPR["jitter"],
+        points_per_gap=GPR["points_per_gap"],
+    script:
+        "../workflow_scripts/waveform_gpr_interpolation.py"
+
+
+rule waveform_gpr_likelihoods:
+    input:
+        GPR_TRAINING_SETS["D0"],
+    output:
+        f"{GPR_RESULTS}/likelihoods.h5",
+    log:
+        f"{RESULTS}/logs/waveform_gpr/likelihoods.log",
+    conda:
+        "../envs/waveform_gpr.yaml"
+    threads: 1
+    resources:
+        mem_mb=700,
+        runtime=5,
+    params:
+        seed=seed_for("waveform_gpr_likelihoods"),
+        code=code_of("waveform_gpr_likelihoods"),
+        jitter=GPR["jitter"],
+        points_per_gap=GPR["points_per_gap"],
+        snrs=GPR["snrs"],
+        injected=GPR["injected_chirp_mass"],
+    script:
+        "../workflow_scripts/waveform_gpr_likelihoods.py"
+
+
+rule waveform_gpr_noise_curves:
+    input:
+        GPR_TRAINING_SETS["D0"],
+    output:
+        f"{GPR_RESULTS}/noise_curves.h5",
+    log:
+        f"{RESULTS}/logs/waveform_gpr/noise_curves.log",
+    conda:
+        "../envs/waveform_gpr.yaml"
+    threads: 1
+    resources:
+        mem_mb=700,
+        runtime=5,
+    params:
+        seed=seed_for("waveform_gpr_noise_curves"),
+        code=code_of("waveform_gpr_noise_curves"),
+        jitter=GPR["jitter"],
+        points_per_gap=GPR["points_per_gap"],
+    script:
+        "../workflow_scripts/waveform_gpr_noise_curves.py"
+
+
+rule waveform_gpr_conventions:
+    input:
+        GPR_TRAINING_SETS["D0"],
+    output:
+        f"{GPR_RESULTS}/conventions.h5",
+    log:
+        f"{RESULTS}/logs/waveform_gpr/conventions.log",
+    conda:
+        "../envs/waveform_gpr.yaml"
+    threads: 1
+    resources:
+        mem_mb=700,
+        runtime=5,
+    params:
+        seed=seed_for("waveform_gpr_conventions"),
+        code=code_of("waveform_gpr_conventions"),
+        jitter=GPR["jitter"],
+        points_per_gap=GPR["points_per_gap"],
+        injected=GPR["injected_chirp_mass"],
+    script:
+        "../workflow_scripts/waveform_gpr_conventions.py"
+
+
+rule waveform_gpr_measurements:
+    input:
+        hyperlikelihoods=f"{GPR_RESULTS}/hyperlikelihoods.h5",
+        interpolation=f"{GPR_RESULTS}/interpolation.h5",
+        likelihoods=f"{GPR_RESULTS}/likelihoods.h5",
+    output:
+        f"{GPR_RESULTS}/measurements.csv",
+    log:
+        f"{RESULTS}/logs/waveform_gpr/measurements.log",
+    conda:
+        "../envs/base.yaml"
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        seed=seed_for("waveform_gpr_measurements"),
+        code=code_of("waveform_gpr_measurements"),
+        settings={key: value for key, value in GPR.items() if key != "extensions"},
+    script:
+        "../workflow_scripts/waveform_gpr_measurements.py"
+
+
+rule waveform_gpr_placement:
+    output:
+        dense=f"{GPR_RESULTS}/model.h5",
+        sparse=f"{GPR_RESULTS}/model_sparse.h5",
+        placement=f"{GPR_RESULTS}/placement.h5",
+    log:
+        f"{RESULTS}/logs/waveform_gpr/placement.log",
+    conda:
+        "../envs/waveform_gpr.yaml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        seed=seed_for("waveform_gpr_placement"),
+        code=code_of("waveform_gpr_placement"),
+        training_points=GPR["extensions"]["training_points"],
+        held_out_points=GPR["extensions"]["held_out_points"],
+    script:
+        "../workflow_scripts/waveform_gpr_placement.py"
+
+
+rule waveform_gpr_calibration:
+    input:
+        dense=f"{GPR_RESULTS}/model.h5",
+        sparse=f"{GPR_RESULTS}/model_sparse.h5",
+    output:
+        f"{GPR_RESULTS}/calibration.h5",
+    log:
+        f"{RESULTS}/logs/waveform_gpr/calibration.log",
+    conda:
+        "../envs/waveform_gpr.yaml"
+    threads: 1
+    resources:
+        mem_mb=700,
+        runtime=15,
+    params:
+        seed=seed_for("waveform_gpr_calibration"),
+        code=code_of("waveform_gpr_calibration"),
+        injections=GPR["extensions"]["injections"],
+        snr=GPR["extensions"]["snr"],
+    script:
+        "../workflow_scripts/waveform_gpr_calibration.py"
+
+
+for gpr_figure, gpr_sources in (GPR_FIGURES | GPR_EXTENSION_FIGURES).items():
+
+    rule:
+        name:
+            f"waveform_gpr_fig_{gpr_figure}"
+        input:
+            [f"{GPR_RESULTS}/{source}.h5" for source in gpr_sources],
+        output:
+            figure_files(f"{GPR_RESULTS}/fig_{gpr_figure}"),
+        log:
+            f"{RESULTS}/logs/waveform_gpr/fig_{gpr_figure}.log",
+        conda:
+            "../envs/figures.yaml"
+        threads: 1
+        resources:
+            mem_mb=500,
+            runtime=5,
+        params:
+            seed=seed_for(f"waveform_gpr_fig_{gpr_figure}"),
+            code=code_of("waveform_gpr_figure"),
+            figure=gpr_figure,
+        script:
+            "../workflow_scripts/waveform_gpr_figure.py"

@@ -2,10 +2,140 @@
 settings:
   type: object
   additionalProperties: false
-  properties: {}
+  properties:
+    convention:
+      enum: [fitted, lal, aligned]
+      description: The origins of time and phase of the two waveform models.
+    noise_curve: &noise_curve
+      enum: [advanced_virgo, aligo_design, aligo_early, aligo_o4, top_hat]
+      description: The noise curve that weighs differences between waveforms.
+    frequencies:
+      type: object
+      additionalProperties: false
+      description: The frequencies of the waveforms, in Hz.
+      properties:
+        minimum: &frequency {type: number, exclusiveMinimum: 0, description: A frequency in Hz.}
+        maximum: *frequency
+        spacing: *frequency
+    mass_ratio: &mass_ratio
+      type: number
+      exclusiveMinimum: 0
+      maximum: 1
+      description: The mass ratio is m2 / m1, at most 1.
+    training_sets:
+      type: object
+      additionalProperties: false
+      description: Two regular grids in chirp mass.
+      properties:
+        start: &chirp_mass
+          type: number
+          exclusiveMinimum: 0
+          description: A detector-frame chirp mass, in solar masses.
+        D0: &grid
+          type: object
+          additionalProperties: false
+          properties:
+            spacing: {type: number, minimum: 0.001, maximum: 0.1, description: The step in solar masses.}
+            count: {type: integer, minimum: 3, maximum: 1000, description: The number of training points.}
+        D1: *grid
+    jitter:
+      type: number
+      exclusiveMinimum: 0
+      maximum: 1
+      description: The squared fractional error of each training point.
+    injected_chirp_mass: *chirp_mass
+    snrs:
+      type: array
+      minItems: 1
+      maxItems: 8
+      uniqueItems: true
+      items: {type: number, exclusiveMinimum: 0}
+      description: The signal-to-noise ratios of Figure 10.
+    points_per_gap:
+      type: integer
+      minimum: 2
+      maximum: 1000
+      description: The chirp masses at which curves are taken, for each gap of D0.
+    extensions:
+      type: object
+      additionalProperties: false
+      description: The experiments beyond the paper.
+      properties:
+        enabled: {type: boolean, description: Whether the target waveform_gpr includes them.}
+        training_points: {type: integer, minimum: 10, maximum: 1000, description: The largest training set.}
+        held_out_points: &held_out_points
+          type: integer
+          minimum: 1
+          maximum: 100000
+          description: The number of points at which the correction is tested.
+        injections: {type: integer, minimum: 2, maximum: 100000, description: The signals of the P-P plot.}
+        snr:
+          type: number
+          minimum: 15
+          maximum: 1000
+          description: The SNR in the middle of the ranges; time and phase are integrated as for a loud signal.
 
 study:
   type: object
   additionalProperties: false
+  required: [approximate]
+  allOf:
+    - if: {required: [accurate_file]}
+      then:
+        propertyNames:
+          not: {enum: [accurate, training_points]}
+          description: With accurate_file, leave out accurate and training_points; the file gives both.
+      else:
+        required: [accurate, ranges, training_points]
+        description: Give accurate, ranges and training_points; or else accurate_file.
+  dependentRequired:
+    fixed: [ranges]
   properties:
     method: {const: waveform_gpr}
+    accurate: &approximant
+      type: string
+      description: The name of a frequency-domain LAL approximant.
+    accurate_file:
+      type: string
+      minLength: 1
+      description: An HDF5 file of accurate waveforms.
+    approximate: *approximant
+    ranges:
+      type: object
+      minProperties: 1
+      additionalProperties: false
+      description: The parameters that vary.
+      properties:
+        chirp_mass: &range
+          type: array
+          minItems: 2
+          maxItems: 2
+          items: *chirp_mass
+          description: A range is [low, high].
+        mass_ratio: {<<: *range, items: *mass_ratio}
+        chi_eff: &spin_range
+          <<: *range
+          items: &spin {type: number, minimum: -1, maximum: 1, description: An aligned spin is from -1 to 1.}
+        chi_1: *spin_range
+        chi_2: *spin_range
+    fixed:
+      type: object
+      additionalProperties: false
+      description: Values of parameters without a range. Otherwise masses are equal and spins are zero.
+      properties: {chirp_mass: *chirp_mass, mass_ratio: *mass_ratio, chi_eff: *spin, chi_1: *spin, chi_2: *spin}
+    training_points:
+      type: integer
+      minimum: 3
+      maximum: 1000
+      description: The number of accurate waveforms to learn from. Memory goes as its square, and is 2 GB at 1000.
+    held_out_points: {<<: *held_out_points, default: 100}
+    noise_curve: {<<: *noise_curve, default: aligo_design}
+    frequencies:
+      type: object
+      additionalProperties: false
+      default: {}
+      description: The frequencies of the waveforms, in Hz. A file of waveforms keeps its own spacing.
+      properties:
+        minimum: {<<: *frequency, default: 20}
+        maximum: {<<: *frequency, default: 2048}
+        spacing: {<<: *frequency, default: 0.125}

@@ -1,0 +1,16 @@
+"""Draw a study's held-out mismatches."""
+
+from typing import Any
+
+import pandas as pd
+
+from astroquartet.figures.style import save_figure
+from astroquartet.figures.waveform_gpr.corrections import study_mismatches
+from astroquartet.io.store import read_result
+from astroquartet.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    mismatches, model = pd.read_csv(snakemake.input.mismatch), read_result(snakemake.input.model)
+    save_figure(study_mismatches(mismatches, model, snakemake.params.accurate), snakemake.output)
