@@ -2,14 +2,9 @@
 
 CLUSTERING = config["clustering"]
 
-# Megabytes for a field: a map for each angle and band, and the work space of the harmonic transforms.
-clustering_memory = (
-    lambda settings: 700
-    + settings["nside"] ** 2
-    * 12
-    * (90 + 4 * len(settings["angles_deg"]) + 4 * (settings["multipoles"] or [10])[-1])
-    // 10**6
-)
+# A field's megabytes: a single-precision map for each angle and band, and room for the harmonic transforms.
+clustering_maps = lambda settings: 23 + len(settings["angles_deg"]) + (settings["multipoles"] or [10])[-1]
+clustering_memory = lambda settings: 700 + 48 * settings["nside"] ** 2 * clustering_maps(settings) // 10**6
 
 
 rule clustering_galaxies:

@@ -46,7 +46,7 @@ rule clustering_study_statistics:
         "../../envs/clustering.yaml"
     threads: 4
     resources:
-        mem_mb=lambda wildcards: 500 + clustering_memory(study_settings(wildcards)),
+        mem_mb=lambda wildcards, input: clustering_memory(study_settings(wildcards)) + 3 * int(input.size_mb),
         runtime=240,
     params:
         seed=seed_for("clustering_study_statistics"),
@@ -73,7 +73,7 @@ rule clustering_study_figures:
         "../../envs/figures.yaml"
     threads: 1
     resources:
-        mem_mb=lambda wildcards: clustering_memory(study_settings(wildcards)),
+        mem_mb=lambda wildcards, input: 700 + 4 * int(input.size_mb),
         runtime=10,
     params:
         seed=seed_for("clustering_study_figures"),
