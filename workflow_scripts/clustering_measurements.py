@@ -14,7 +14,8 @@ snakemake: Any
 with logged(snakemake):
     peaks, nside = read_result(snakemake.input[0]), snakemake.params.nside
     sigma = least_significance(peaks["statistics"]["knn_excess"], below_deg=4)
-    note = f"{peaks['tracers']} pixels at NSIDE {nside}. {peaks['stand_in'] or 'On the field given in the config.'}"
+    source = peaks["stand_in"] or "On the field given in the config."
+    note = f"{peaks['tracers']} pixels at NSIDE {nside}. {source}"
     measurements = [
         Measurement("hartlap", hartlap_factor(135, 10), "Equation 3.2, as the χ² test evaluates it"),
         Measurement("lsst_sky_fraction", lsst_mask(nside).mean(), f"At NSIDE {nside}"),

@@ -6,7 +6,6 @@ import numpy as np
 
 from astroquartet.clustering.peaks import compare_peaks
 from astroquartet.clustering.scales import Scales
-from astroquartet.clustering.study import summarise
 from astroquartet.io.store import read_result, write_result
 from astroquartet.workflow.job import logged
 
@@ -16,10 +15,9 @@ with logged(snakemake):
     params, galaxies = snakemake.params, read_result(snakemake.input[0])
     scales = Scales(params.nside, [1], params.angles_deg, params.multipoles)
     rng = np.random.default_rng(params.seed)
-    comparisons = compare_peaks(
+    summary = compare_peaks(
         galaxies["overdensity"], scales, **params.peaks, buffer_deg=params.buffer_deg, rng=rng
     )
-    summary = summarise({name: comparisons[name] for name in ("knn_excess", "cross_power")}, scales)
     result = {"statistics": summary, "tracers": params.peaks["tracers"], "stand_in": galaxies["stand_in"]}
     write_result(
         snakemake.output[0], result, seed=params.seed, units={"scale": "deg, or multipole for a power"}

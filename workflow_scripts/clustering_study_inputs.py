@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from astroquartet.io.sky_events import read_events, read_mocks
-from astroquartet.io.sky_fields import read_masked_field
+from astroquartet.io.sky_fields import read_masked_field, read_masks
 from astroquartet.io.sky_format import SkyFormat
 from astroquartet.io.store import write_result
 from astroquartet.workflow.job import logged
@@ -23,7 +23,7 @@ with logged(snakemake):
     events = read_events(files.events, formats["events_format"], params.draws, rng=rng)
     draws, count, _ = events.positions.shape
     logger.info("%d events, %s.", count, "at exact positions" if draws == 1 else f"drawn {draws} times each")
-    inputs = {"events": vars(events)}
+    inputs: dict[str, Any] = {"events": vars(events)}
     if files.field:
         field = read_masked_field(
             files.field, formats["field_format"], files.mask, formats["mask_format"], params.nside
@@ -31,7 +31,8 @@ with logged(snakemake):
         logger.info("The field is usable on %.1f%% of the sky.", 100 * np.isfinite(field.overdensity).mean())
         inputs["field"] = vars(field)
     elif files.mask:
-        logger.warning("The mask is not used: without a field, every statistic covers the whole sky.")
+        logger.warning("Without a field, every statistic covers the whole sky, whatever the mask.")
+        inputs["mask"] = read_masks(files.mask, formats["mask_format"], params.nside)
     if files.mocks:
         inputs["mocks"] = vars(read_mocks(files.mocks, formats["events_format"], events, rng=rng))
     write_result(snakemake.output[0], inputs, seed=params.seed)

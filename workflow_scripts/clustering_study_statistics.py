@@ -19,6 +19,8 @@ with logged(snakemake):
         Scales(**params.scales),
         inputs["field"]["overdensity"] if "field" in inputs else None,
         buffer_deg=params.settings["mask_buffer_deg"],
+        together=params.settings["shifts"] == "together",
+        footprint=inputs.get("mask"),
         threads=snakemake.threads,
         rng=np.random.default_rng(params.seed),
     )

@@ -14,6 +14,7 @@ from astroquartet.clustering.significance import chi_squared_test
 from astroquartet.clustering.study import analyse_catalogue, significance_table
 
 STUDIES, EVENTS, DRAWS, NULLS = 1000, 40, 2, 59
+CLUMPED_STUDIES = 300
 GAUSSIAN_TRIALS = 20_000
 SCALES = Scales(16, [1, 2], [8, 16, 32], [2, 31, 5])
 
@@ -47,6 +48,15 @@ def main():
     )
     print(f"{STUDIES} studies, {NULLS} shifts each; 0.05 ± {np.sqrt(0.05 * 0.95 / STUDIES):.3f} is right:")
     print((table.set_index("statistic")[["p_value", "p_value_thesis"]] <= 0.05).groupby("statistic").mean())
+
+    for together in (False, True):
+        tables = []
+        for _ in range(CLUMPED_STUDIES):
+            triplets = np.repeat(unclustered_catalogue(rng)[:1, :20], 3, axis=1)
+            summary = analyse_catalogue(triplets, NULLS, SCALES, field, together=together, rng=rng)
+            tables.append(significance_table(summary).set_index("statistic")["p_value"] <= 0.05)
+        print(f"{CLUMPED_STUDIES} studies of triplets that ignore the field, {together=}:")
+        print(pd.DataFrame(tables).mean())
 
 
 if __name__ == "__main__":

@@ -127,6 +127,10 @@ study:
       minimum: 4
       maximum: 100000
       default: 199
+    shifts:
+      description: Turn each event by its own angle, or all together to test only for a correlation with the field.
+      enum: [each, together]
+      default: each
     mocks:
       description: Null catalogues in place of the shifts. Each is one table, or one folder of files.
       type: [string, array, "null"]

@@ -52,7 +52,7 @@ rule clustering_study_statistics:
         seed=seed_for("clustering_study_statistics"),
         code=code_of("clustering_study_statistics"),
         scales=clustering_study_keys("nside", "k", "angles_deg", "multipoles"),
-        settings=clustering_study_keys("nulls", "mask_buffer_deg"),
+        settings=clustering_study_keys("nulls", "shifts", "mask_buffer_deg"),
     script:
         "../../workflow_scripts/clustering_study_statistics.py"
 

@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 from scipy.spatial import KDTree
 
+from astroquartet.clustering.caps import unpack
 from astroquartet.clustering.field import buffer_mask, prepare_field
 from astroquartet.clustering.masks import latitude_mask, lsst_mask, pixel_centres, pixels_of
 from astroquartet.clustering.neighbours import knn_cdf, knn_cdf_and_excess, knn_tracer_excess
@@ -39,7 +40,7 @@ def test_cdf_rises_with_angle_falls_with_k_and_ignores_row_order(isotropic, rng)
 
 
 @pytest.mark.parametrize("k", [[1, 2], [1, 20]])
-def test_field_excess_follows_the_thesis_recipe(isotropic, within, smooth_field, k):
+def test_field_excess_equals_a_ball_tree_search(isotropic, within, smooth_field, k):
     scales, tracers, mask = (
         Scales(32, k, [14, 20, 30]),
         isotropic(900 if 20 in k else 80),
@@ -87,3 +88,20 @@ def test_latitude_cut_keeps_its_analytic_share():
     galactic_centre, galactic_pole = hp.ang2pix(64, [266.4, 192.86], [-28.94, 27.13], lonlat=True)
     assert latitude_mask(64, 88)[galactic_pole]
     assert not latitude_mask(64, 1)[galactic_centre]
+
+
+def test_only_the_thesis_smoothing_lets_masked_sky_damp_a_dense_edge():
+    across, _, height = hp.pix2vec(32, np.arange(12 * 32**2))
+    field, scales = np.where(height > 0, across - height, np.nan), Scales(32, [1], [40])
+    dense = [unpack(prepare_field(field, scales, renormalise=each).dense[0], 32) for each in (True, False)]
+    caps = np.array(
+        [
+            hp.query_disc(32, centre, scales.angles[0])
+            for centre in pixel_centres(32, np.flatnonzero(height > 0))
+        ],
+        object,
+    )
+    contrast = np.nan_to_num(field - np.nanmean(field))
+    filled = np.array([contrast[cap].mean() for cap in caps])
+    assert np.mean(dense[1][height > 0] == (filled > np.percentile(filled, 75))) > 0.97
+    assert np.mean(dense[0] != dense[1]) > 0.005

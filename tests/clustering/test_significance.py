@@ -43,6 +43,7 @@ def test_constant_repeated_and_undefined_bins_are_left_out(rng):
     padded = np.column_stack([pool, np.full(30, 0.1), 2 * pool[:, 0], np.r_[rng.normal(size=29), np.nan]])
     result = chi_squared_test(padded[0], padded[1:])
     assert (result.bins, result.chi2) == (3, pytest.approx(plain_chi2(pool[0], pool[1:])))
+    assert list(result.in_chi2) == [True, True, True, False, True, False]
     assert np.isnan(chi_squared_test(np.ones(2), np.ones((9, 2))).p_value)
 
 

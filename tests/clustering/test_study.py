@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from astroquartet.clustering.masks import lsst_mask, pixel_centres
+from astroquartet.clustering.masks import lsst_mask, pixels_of
 from astroquartet.clustering.peaks import compare_peaks, least_significance
 from astroquartet.clustering.scales import Scales
 from astroquartet.clustering.study import analyse_catalogue, statistics_table
@@ -33,13 +33,29 @@ def test_threads_change_no_number_and_the_table_keeps_k_and_scale_apart(isotropi
     assert row["null_mean"].item() == pytest.approx(one["knn_cdf"]["nulls"][:, 1, 0].mean())
 
 
-def test_events_confined_to_the_mask_draw_a_warning_about_shifts(smooth_field, rng, caplog):
-    mask = lsst_mask(32)
-    catalogue = pixel_centres(32, rng.choice(np.flatnonzero(mask), (1, 100)))
-    analyse_catalogue(
-        catalogue, 9, Scales(32, [1], [9], [2, 9, 1]), np.where(mask, smooth_field, np.nan), rng=rng
-    )
-    assert "give mocks with the same footprint" in caplog.text
+def test_events_confined_to_a_footprint_get_a_caveat_and_others_none(isotropic, rng):
+    everywhere, mask = isotropic(1, 300), lsst_mask(8)
+    confined = everywhere[:, lsst_mask(64)[pixels_of(64, everywhere[0])]]
+    caveats = [
+        analyse_catalogue(each, 9, SCALES, footprint=mask, rng=rng)["knn_cdf"]["caveat"]
+        for each in (confined, everywhere)
+    ]
+    assert "give mocks with the same footprint" in caveats[0]
+    assert caveats[1] == ""
+
+
+def test_clumped_events_independent_of_the_field_need_shifting_together(isotropic, rng):
+    def study(together):
+        clumped = np.repeat(isotropic(1, 8), 5, axis=1)
+        return analyse_catalogue(clumped, 19, SCALES, rng.normal(size=768), together=together, rng=rng)
+
+    apart = study(False)
+    assert "set shifts to together" in apart["cross_power"]["caveat"]
+    assert apart["knn_cdf"]["caveat"] == ""
+    studies = [study(True) for _ in range(100)]
+    assert set(studies[0]) == {"knn_excess", "cross_power", "cross_correlation"}
+    for name in studies[0]:
+        assert np.mean([each[name]["p_value"] for each in studies]) == pytest.approx(0.525, abs=0.09)
 
 
 @pytest.mark.parametrize(("events", "nulls", "message"), [(1, 50, "1 event"), (9, 6, "at least 7 null")])
@@ -51,8 +67,8 @@ def test_too_few_events_or_nulls_are_refused(isotropic, rng, events, nulls, mess
 def test_peaks_lie_in_the_dense_quarter_and_random_pixels_anywhere(smooth_field, rng):
     field = np.where(lsst_mask(32), smooth_field, np.nan)
     excess = compare_peaks(field, Scales(32, [1], [2]), 36, 50, buffer_deg=0, rng=rng)["knn_excess"]
-    assert excess.value.item() == pytest.approx(4, abs=0.05)
-    assert excess.nulls.mean() == pytest.approx(1, abs=0.12)
+    assert excess["value"].item() == pytest.approx(4, abs=0.05)
+    assert excess["nulls"].mean() == pytest.approx(1, abs=0.12)
 
 
 def test_least_significance_takes_only_the_small_angles():

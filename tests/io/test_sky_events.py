@@ -138,3 +138,30 @@ def test_mocks_unlike_the_data_are_refused(tmp_path):
     for mock, message in {fewer: "1 exact position", sampled: "2 posterior"}.items():
         with pytest.raises(InputError, match=f"{message}.*the data have 2 exact"):
             read_mocks([str(mock)], SkyFormat(), read(exact), rng=np.random.default_rng(0))
+
+
+def test_tables_whose_names_contradict_their_place_are_refused(tmp_path):
+    lists = [table(tmp_path, "name,ra_deg,dec_deg\na,10,20\nb,30,40", name) for name in ("1.csv", "2.csv")]
+    with pytest.raises(InputError, match="Join the tables"):
+        read(*lists)
+    with pytest.raises(InputError, match="Rename it to event"):
+        read(table(tmp_path, "name,ra_deg,dec_deg\na,10,20\na,30,40"))
+
+
+def test_log_weights_and_other_names_for_the_event_are_honoured(tmp_path):
+    text = "event_name,ra_deg,dec_deg,log_weight\na,0,90,-50\na,250,-35,0\nb,250,-35,-3"
+    np.testing.assert_allclose(read(table(tmp_path, text)).positions, np.tile(VECTOR, (20, 2, 1)))
+
+
+def test_a_map_that_is_neither_named_nor_normalised_as_a_probability_is_refused(tmp_path):
+    hp.write_map(tmp_path / "scan.fits", np.arange(48.0), coord="C", column_names=["2DLLH"], dtype=float)
+    with pytest.raises(InputError, match="may not be a probability"):
+        read(tmp_path / "scan.fits")
+
+
+def test_an_event_given_twice_is_said_aloud(tmp_path, caplog):
+    text = "ra_deg,dec_deg\n10,20\n10,20"
+    read(table(tmp_path, text))
+    read(*(table(tmp_path, text, f"GW170814_{release}.csv") for release in ("a", "b")))
+    assert "1 rows repeat" in caplog.text
+    assert "named after GW170814" in caplog.text

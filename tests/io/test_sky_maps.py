@@ -155,7 +155,7 @@ def test_files_that_are_not_what_they_should_be_are_refused(tmp_path):
 def test_real_galaxy_map_has_its_plane_masked_and_the_real_mask_its_area(shared_data):
     galaxies = str(shared_data / "sky" / "WISE_2MASS_galaxymap_nside128.fits")
     overdensity = read_field(galaxies, STATED, 128).overdensity
-    np.testing.assert_array_equal(np.isnan(overdensity), hp.read_map(galaxies) == 0)
+    assert np.isnan(overdensity).mean() == pytest.approx(np.mean(hp.read_map(galaxies) == 0), abs=0.002)
     mask = read_mask(str(shared_data / "sky" / "WISExSCOSmask_NSIDE_256_equatorial_coords.npy"), STATED, 256)
     assert mask.mean() == pytest.approx(0.6805, abs=1e-4)
     np.testing.assert_array_equal(np.isfinite(read_field(galaxies, STATED, 256, mask).overdensity), mask)
@@ -170,3 +170,16 @@ def test_several_masks_intersect_and_several_fields_are_refused(tmp_path):
     np.testing.assert_array_equal(np.isfinite(field.overdensity), (X > 0) & (Z > 0))
     with pytest.raises(InputError, match="one file, and 2 match"):
         read_masked_field(masks, NOTHING, [], NOTHING, 16)
+
+
+def test_pixels_that_are_empty_by_chance_survive_beside_a_gap(tmp_path):
+    height = hp.pix2vec(64, np.arange(49152))[2]
+    counts = np.where(height > 0.5, 0, np.random.default_rng(0).poisson(4, 49152))
+    usable = np.isfinite(read_field(write(tmp_path, counts), NOTHING, 16).overdensity)
+    assert usable[Z < 0.4].mean() > 0.995
+    assert not usable[Z > 0.5].any()
+
+
+def test_a_sentinel_in_a_stated_overdensity_is_refused(tmp_path):
+    with pytest.raises(InputError, match="repeats the value -999"):
+        read_field(write(tmp_path, np.where(Z > 0.9, -999, X)), SkyFormat(kind="overdensity"), 16)

@@ -61,9 +61,14 @@ def _over_draws(
     return {name: np.ma.masked_invalid([draw[name] for draw in draws]) for name in draws[0]}
 
 
-def shift_right_ascension(catalogue: NDArray[np.float64], *, rng: np.random.Generator) -> NDArray[np.float64]:
-    """Turn each event about the pole by its own random angle, the same in all its draws (section 4.1.2)."""
-    turns = np.exp(2j * np.pi * rng.random(catalogue.shape[1]))
+def shift_right_ascension(
+    catalogue: NDArray[np.float64], *, together: bool = False, rng: np.random.Generator
+) -> NDArray[np.float64]:
+    """Turn each event about the pole by its own random angle, the same in all its draws (section 4.1.2).
+
+    `together` turns all by one angle, which keeps their clustering among themselves.
+    """
+    turns = np.exp(2j * np.pi * rng.random(1 if together else catalogue.shape[1]))
     turned = (catalogue[..., 0] + 1j * catalogue[..., 1]) * turns
     return np.stack([turned.real, turned.imag, catalogue[..., 2]], axis=-1)
 

@@ -60,15 +60,15 @@ def _correlation_maps(field: HarmonicField, scales: Scales, renormalise: bool) -
     return maps
 
 
-def _power_maps(field: HarmonicField, scales: Scales) -> NDArray[np.float32]:
-    """Equation 2.20, where the tracers' overdensity is zero on masked sky and has no mean on the rest.
+def power_maps(field: HarmonicField, lows: NDArray[np.int64], ends: NDArray[np.int64]) -> NDArray[np.float32]:
+    """Return, for each band low ≤ ℓ < end, a map whose mean at the tracers is their cross power (2.20).
 
+    The tracers' overdensity is zero on masked sky and has no mean on the rest.
     Σₘ a*ₗₘ bₗₘ is the integral of the tracers' overdensity times the field's multipole ℓ, which is
     4π f_sky times that multipole's mean at the tracers less its mean over the mask.
     """
-    edges = scales.multipole_edges
-    maps = np.empty((len(edges) - 1, len(field.mask)), dtype=np.float32)
-    for row, low, end in zip(maps, edges[:-1], edges[1:], strict=True):
+    maps = np.empty((len(lows), len(field.mask)), dtype=np.float32)
+    for row, low, end in zip(maps, lows, ends, strict=True):
         multipoles = np.arange(end)
         band = field.filtered((multipoles >= low) / ((2 * multipoles + 1) * (end - low)))
         row[:] = 4 * np.pi * field.mask.mean() * (band - band[field.mask].mean())
@@ -104,5 +104,5 @@ def prepare_field(
         dense=np.array(dense),
         dense_share=np.array(shares),
         correlation_maps=_correlation_maps(field, scales, renormalise),
-        power_maps=_power_maps(field, scales),
+        power_maps=power_maps(field, scales.multipole_edges[:-1], scales.multipole_edges[1:]),
     )

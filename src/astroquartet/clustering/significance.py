@@ -18,7 +18,8 @@ class Significance:
 
     Attributes:
         chi2: Equation 3.3. Infinite if the data differ from the nulls in a way in which no null varies.
-        bins: The number of independent bins, among those that all catalogues define.
+        bins: The number of independent bins among those `in_chi2`.
+        in_chi2: Whether each bin is defined in all catalogues and varies among them.
         p_value: The rank of `chi2` among `null_chi2` and itself, as a share. Under the null hypothesis,
             P(p ≤ α) ≤ α whatever the statistic's distribution; it is never below 1 / (nulls + 1).
         null_chi2: Each null's χ² against all the other catalogues, the data among them.
@@ -29,6 +30,7 @@ class Significance:
 
     chi2: float
     bins: int
+    in_chi2: NDArray[np.bool_]
     p_value: float
     null_chi2: NDArray[np.float64]
     p_value_thesis: float
@@ -45,9 +47,14 @@ def hartlap_factor(nulls: int, bins: int) -> float:
     return (nulls - bins - 2) / (nulls - 1)
 
 
+def _varies(rows: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Tell the columns that are more than rounding apart. One with a NaN is not."""
+    return np.asarray(np.ptp(rows, axis=0) > _TOLERANCE * np.abs(rows).max(axis=0))
+
+
 def _leverages(rows: NDArray[np.float64]) -> tuple[NDArray[np.float64], int]:
     """Return uᵀ (Σ u uᵀ)⁺ u for each row's offset u from the mean, and the rank of the offsets."""
-    varying = rows[:, np.ptp(rows, axis=0) > _TOLERANCE * np.abs(rows).max(axis=0)]
+    varying = rows[:, _varies(rows)]
     offsets = varying - varying.mean(axis=0)
     vectors, singular_values, _ = np.linalg.svd(offsets / offsets.std(axis=0), full_matrices=False)
     independent = singular_values > _TOLERANCE * singular_values.max(initial=0)
@@ -69,10 +76,12 @@ def chi_squared_test(value: NDArray[np.float64], nulls: NDArray[np.float64]) -> 
     """
     count = len(nulls)
     pool = np.vstack([np.ravel(value), np.reshape(nulls, (count, -1))])
-    pool = pool[:, np.isfinite(pool).all(axis=0)]
+    in_chi2 = _varies(pool).reshape(np.shape(value))
+    pool = pool[:, in_chi2.ravel()]
     leverages, bins = _leverages(pool)
     if bins == 0:
-        return Significance(np.nan, 0, np.nan, np.full(count, np.nan), np.nan, np.full(count, np.nan))
+        undefined = np.full(count, np.nan)
+        return Significance(np.nan, 0, in_chi2, np.nan, undefined, np.nan, undefined)
     scale = hartlap_factor(count, bins) * (count - 1)
     inflation = (count + 1) / count
     remainder = 1 - inflation * leverages
@@ -82,6 +91,7 @@ def chi_squared_test(value: NDArray[np.float64], nulls: NDArray[np.float64]) -> 
     return Significance(
         chi2=float(chi2[0]),
         bins=bins,
+        in_chi2=in_chi2,
         p_value=float(np.mean(leverages >= leverages[0] * (1 - _TOLERANCE))),
         null_chi2=chi2[1:],
         p_value_thesis=_thesis_p_value(chi2[0], in_sample),

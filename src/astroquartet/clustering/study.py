@@ -1,7 +1,7 @@
 """The whole test of one catalogue: its statistics, their significance, and the tables of both."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -9,6 +9,7 @@ import healpy as hp
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy import stats
 
 from astroquartet.clustering.catalogues import Comparison, compare_with_nulls, shift_right_ascension
 from astroquartet.clustering.field import prepare_field
@@ -19,7 +20,16 @@ from astroquartet.errors import InputError
 
 logger = logging.getLogger(__name__)
 
-_SHIFTS_FOR_FOOTPRINT = 20
+_SHIFTS_FOR_FOOTPRINT = 50
+_AUTO_STATISTICS = ("knn_cdf", "auto_power")
+_CONFINED = (
+    "Far more events lie inside the mask than shifts in right ascension put there. If they were sought only "
+    "there, the p-values are wrong: give mocks with the same footprint."
+)
+_CLUSTERED = (
+    "The events may cluster among themselves, which alone can make the cross p-values small. To test for a "
+    "correlation with the field apart from that, set shifts to together."
+)
 
 
 def _check_sizes(catalogue: NDArray[np.float64], nulls: int, scales: Scales) -> None:
@@ -35,17 +45,19 @@ def _check_sizes(catalogue: NDArray[np.float64], nulls: int, scales: Scales) -> 
         logger.warning("Angles under a pixel's width, %.2g°, are not resolved. Raise nside.", pixel_deg)
 
 
-def _warn_if_confined(
-    catalogue: NDArray[np.float64], mask: NDArray[np.bool_], nside: int, rng: np.random.Generator
-) -> None:
+def _is_confined(catalogue: NDArray[np.float64], mask: NDArray[np.bool_], rng: np.random.Generator) -> bool:
     """Shifts are a fair null only if the chance of detection does not depend on right ascension."""
-    if mask[pixels_of(nside, catalogue)].all():
-        shifted = [shift_right_ascension(catalogue[:1], rng=rng) for _ in range(_SHIFTS_FOR_FOOTPRINT)]
-        if mask[pixels_of(nside, np.array(shifted))].mean() ** catalogue.shape[1] < 1e-3:
-            logger.warning(
-                "Every event lies inside the mask, which shifts in right ascension do not reproduce. If the "
-                "events were sought only there, these p-values are wrong: give mocks with the same footprint."
-            )
+    nside, events = hp.npix2nside(len(mask)), catalogue.shape[1]
+    shifted = (shift_right_ascension(catalogue[:1], rng=rng) for _ in range(_SHIFTS_FOR_FOOTPRINT))
+    expected = np.mean([mask[pixels_of(nside, each)].mean() for each in shifted])
+    inside = round(events * mask[pixels_of(nside, catalogue)].mean())
+    return bool(stats.binom.sf(inside - 1, events, expected) < 1e-3)
+
+
+def _add_caveat(summary: Mapping[str, dict[str, Any]], names: Iterable[str], caveat: str) -> None:
+    logger.warning(caveat)
+    for name in names:
+        summary[name]["caveat"] = summary[name]["caveat"] or caveat
 
 
 def summarise(comparisons: Mapping[str, Comparison], scales: Scales) -> dict[str, dict[str, Any]]:
@@ -60,7 +72,7 @@ def summarise(comparisons: Mapping[str, Comparison], scales: Scales) -> dict[str
             )
         scale = scales.multipole_centres if name.endswith("power") else np.array(scales.angles_deg, float)
         ranks = {"k": np.array(scales.k)} if name.startswith("knn") else {}
-        summary[name] = {"scale": scale, **ranks, **asdict(comparison), **asdict(significance)}
+        summary[name] = {"scale": scale, **ranks, **asdict(comparison), **asdict(significance), "caveat": ""}
     return summary
 
 
@@ -71,6 +83,8 @@ def analyse_catalogue(
     overdensity: NDArray[np.float64] | None = None,
     *,
     buffer_deg: float = 0,
+    together: bool = False,
+    footprint: NDArray[np.bool_] | None = None,
     threads: int = 1,
     rng: np.random.Generator,
 ) -> dict[str, dict[str, Any]]:
@@ -82,24 +96,34 @@ def analyse_catalogue(
         scales: The grid, ranks, angles and multipoles.
         overdensity: The field to correlate with, as `prepare_field` takes it.
         buffer_deg: Query points this near to masked sky are left out of the excess.
+        together: Shift all events by one angle. That tests only for a correlation with the field, however
+            the events cluster, and the auto statistics are left out.
+        footprint: A mask to which the events may be confined, for a caveat. The default is the field's.
         threads: Changes the speed, and no number.
         rng: Draws the shifts.
     """
     count = nulls if isinstance(nulls, int) else len(nulls)
     _check_sizes(catalogue, count, scales)
+    if together and (overdensity is None or not isinstance(nulls, int)):
+        raise InputError("Shifting the events together needs a field, and cannot be combined with mocks.")
     field = None if overdensity is None else prepare_field(overdensity, scales, buffer_deg=buffer_deg)
     streams = rng.spawn(count)
-    if field is not None and isinstance(nulls, int):
-        _warn_if_confined(catalogue, field.mask, scales.nside, rng)
 
     def null_catalogue(index: int) -> NDArray[np.float64]:
-        return (
-            shift_right_ascension(catalogue, rng=streams[index]) if isinstance(nulls, int) else nulls[index]
-        )
+        if isinstance(nulls, int):
+            return shift_right_ascension(catalogue, together=together, rng=streams[index])
+        return np.asarray(nulls[index])
 
-    return summarise(
-        compare_with_nulls(catalogue, null_catalogue, count, scales, field, threads=threads), scales
-    )
+    comparisons = compare_with_nulls(catalogue, null_catalogue, count, scales, field, threads=threads)
+    cross = [name for name in comparisons if name not in _AUTO_STATISTICS]
+    summary = summarise({name: comparisons[name] for name in (cross if together else comparisons)}, scales)
+    if isinstance(nulls, int):
+        mask = field.mask if field is not None and footprint is None else footprint
+        if mask is not None and _is_confined(catalogue, mask, rng):
+            _add_caveat(summary, summary, _CONFINED)
+        elif cross and not together and any(summary[name]["p_value"] <= 0.05 for name in _AUTO_STATISTICS):
+            _add_caveat(summary, cross, _CLUSTERED)
+    return summary
 
 
 def statistics_table(summary: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
@@ -113,6 +137,7 @@ def statistics_table(summary: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
             "error": each["error"].ravel(),
             "null_mean": nulls.mean().to_numpy(),
             "null_sd": nulls.std().to_numpy(),
+            "in_chi2": each["in_chi2"].ravel(),
         }
         tables.append(pd.DataFrame(columns, rows).reset_index(names=["statistic", "k", "scale"]))
     return pd.concat([table.astype({"k": "Int64"}) for table in tables], ignore_index=True)
@@ -120,8 +145,7 @@ def statistics_table(summary: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
 
 def significance_table(summary: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
     """Return a row for each statistic."""
-    columns = ("chi2", "p_value", "p_value_thesis", "bins")
     return pd.DataFrame(
-        {"statistic": name, **{column: each[column] for column in columns}, "nulls": len(each["nulls"])}
-        for name, each in summary.items()
+        [{**each, "statistic": name, "nulls": len(each["nulls"])} for name, each in summary.items()],
+        columns=["statistic", "chi2", "p_value", "p_value_thesis", "bins", "nulls", "caveat"],
     )

@@ -2,6 +2,8 @@
 
 import json
 import logging
+import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +17,7 @@ from numpy.typing import NDArray
 from astroquartet.errors import InputError
 from astroquartet.io.positions import table_positions
 from astroquartet.io.sky_format import SkyFormat
-from astroquartet.io.sky_maps import first_bytes, is_sky_map, open_sky_file, read_sky_map
+from astroquartet.io.sky_maps import SkyMap, first_bytes, is_sky_map, open_sky_file, read_sky_map
 from astroquartet.io.tables import find_column, numeric_column, read_table
 
 logger = logging.getLogger(__name__)
@@ -106,14 +108,52 @@ def _resample(
     return positions[rng.choice(len(positions), draws, p=weights / weights.sum())]
 
 
+def _read_probability(path: str, stated: SkyFormat) -> SkyMap:
+    sky_map = read_sky_map(path, stated)
+    if np.any(sky_map.values < 0) or not np.any(sky_map.values > 0):
+        raise InputError(f"{path} is not a map of probability: it has negative values, or none above zero.")
+    if not sky_map.named_probability:
+        total, integral = (
+            np.nansum(sky_map.values),
+            np.pi / 3 * np.nansum(sky_map.values * 0.25 ** sky_map.cells()[0]),
+        )
+        if not np.isclose([total, integral], 1, atol=0.02).any():
+            raise InputError(
+                f"{path} has no PROB or PROBDENSITY column, and its values add up to {total:.3g}, so it may "
+                "not be a probability. If it is, normalise it to 1."
+            )
+    return sky_map
+
+
+def _weights(table: pd.DataFrame) -> NDArray[np.float64] | None:
+    if column := find_column(table, ["log_weight", "log_weights", "ln_weight", "logwt"]):
+        logarithms = numeric_column(table, column)
+        return np.exp(logarithms - logarithms.max())
+    column = find_column(table, ["weight", "weights"])
+    return numeric_column(table, column) if column else None
+
+
+def _holds_exact_positions(table: pd.DataFrame, event: str | None, is_alone: bool) -> bool:
+    """Tell a list of events from samples, and refuse a table whose names say otherwise than its place."""
+    path, label = table.attrs["path"], event or find_column(table, "name")
+    if label and len(table) > 1 and table[label].is_unique and not is_alone:
+        raise InputError(
+            f"{path} names a different event on each row, but each of several files holds samples. Join the "
+            "tables of exact positions into one."
+        )
+    if event or not is_alone:
+        return is_alone and table[event].is_unique
+    if label and table[label].dropna().duplicated().any():
+        raise InputError(
+            f"{path}: column {label!r} repeats. Rename it to event if its rows are samples of those events, "
+            "or remove it if each row is an event."
+        )
+    return find_column(table, ["log_likelihood", "loglikelihood"]) is None
+
+
 def _read_file(path: str, stated: SkyFormat, draws: int, is_alone: bool, rng: np.random.Generator) -> Events:
     if is_sky_map(path):
-        sky_map = read_sky_map(path, stated)
-        if np.any(sky_map.values < 0) or not np.any(sky_map.values > 0):
-            raise InputError(
-                f"{path} is not a map of probability: it has negative values, or none above zero."
-            )
-        return Events(sky_map.sample(draws, rng=rng)[:, None], 0)
+        return Events(_read_probability(path, stated).sample(draws, rng=rng)[:, None], 0)
 
     samples = _read_sampler_output(path, stated)
     table = read_table(path) if samples is None else samples
@@ -126,14 +166,18 @@ def _read_file(path: str, stated: SkyFormat, draws: int, is_alone: bool, rng: np
         logger.warning("%s: dropped %d of %d rows, which have no position.", path, dropped, len(table))
     table, positions = table[known], positions[known]
 
-    event, weight = find_column(table, "event"), find_column(table, ["weight", "weights"])
+    event, weights = find_column(table, ["event", "event_name", "event_id"]), _weights(table)
     if event and table[event].isna().any():
         raise InputError(f"{path}: column {event!r} has empty cells. Name the event on every row.")
-    if samples is None and is_alone and (event is None or table[event].is_unique):
-        if weight:
-            logger.warning("%s: each row is one event, and column %r is not used.", path, weight)
+    if samples is None and _holds_exact_positions(table, event, is_alone):
+        if weights is not None:
+            logger.warning("%s: each row is one event, and the weights are not used.", path)
+        if repeats := len(positions) - len(np.unique(positions, axis=0)):
+            logger.warning(
+                "%s: %d rows repeat another's position, which counts as clustering.", path, repeats
+            )
         return Events(positions[None], dropped)
-    weights = numeric_column(table, weight) if weight else np.ones(len(table))
+    weights = np.ones(len(table)) if weights is None else weights
     groups = table.groupby(event).indices if event else {"": np.arange(len(table))}
     _check_size(len(groups), draws, path)
     drawn = [
@@ -150,6 +194,12 @@ def read_events(paths: Sequence[str], stated: SkyFormat, draws: int, *, rng: np.
     row. In any table, rows that share a value in a column `event` are the samples of that event.
     """
     _check_size(len(paths), draws, paths[0])
+    names = Counter(name for path in paths for name in re.findall(r"GW\d{6}(?:_\d{6})?", Path(path).name)[:1])
+    if repeated := [name for name, count in names.items() if count > 1]:
+        logger.warning(
+            "Several files are named after %s. An event given twice counts as clustering.",
+            ", ".join(repeated),
+        )
     files = [_read_file(path, stated, draws, len(paths) == 1, rng) for path in paths]
     positions = np.concatenate([file.positions for file in files], axis=1)
     return Events(positions, sum(file.dropped_rows for file in files))

@@ -13,6 +13,7 @@ from astroquartet.io.positions import table_positions
 from astroquartet.io.positions_chunks import read_table_chunks
 from astroquartet.io.sky_format import SkyFormat
 from astroquartet.io.sky_maps import SkyMap, is_sky_map, read_sky_map
+from astroquartet.io.tables import find_column
 
 logger = logging.getLogger(__name__)
 
@@ -41,6 +42,11 @@ def read_mask(path: str, stated: SkyFormat, nside: int) -> NDArray[np.bool_]:
             f"{path} has values from {np.nanmin(sky_map.values):g} to {np.nanmax(sky_map.values):g}. "
             "A mask is 1 where the sky is usable, and 0, UNSEEN or NaN elsewhere."
         )
+    kept = sky_map.values[sky_map.values >= 0.5]
+    if np.sum(kept < 0.95) > 0.01 * len(kept):
+        logger.warning(
+            "%s has fractions, which are rounded. The field is not corrected for completeness.", path
+        )
     mask = np.isfinite(replace(sky_map, values=np.where(sky_map.values >= 0.5, 1.0, np.nan)).resampled(nside))
     if not mask.any():
         raise InputError(f"{path} leaves no whole pixel usable at nside {nside}. In a mask, 1 is usable.")
@@ -54,7 +60,9 @@ def read_masks(paths: Sequence[str], stated: SkyFormat, nside: int) -> NDArray[n
 
 def _count_catalogue(path: str, stated: SkyFormat, nside: int) -> tuple[SkyMap, int]:
     counts, dropped = np.zeros(hp.nside2npix(nside)), 0
-    for table in read_table_chunks(path):
+    for chunk, table in enumerate(read_table_chunks(path)):
+        if chunk == 0 and find_column(table, ["weight", "weights"]):
+            logger.warning("%s: rows are counted without their weights. To use those, give a map.", path)
         positions = table_positions(table, stated)
         known = np.isfinite(positions).all(axis=1)
         dropped += int(np.sum(~known))
@@ -67,6 +75,8 @@ def _count_catalogue(path: str, stated: SkyFormat, nside: int) -> tuple[SkyMap, 
 def _kind(values: NDArray[np.float64], stated: SkyFormat, path: str) -> str:
     """Counts are never negative, and an overdensity, whose mean is near zero, must be somewhere."""
     lowest, mean = values.min(), values.mean()
+    if lowest < -1.001 and np.sum(values == lowest) > 1:
+        raise InputError(f"{path} repeats the value {lowest:g}. Mark missing data with UNSEEN or NaN.")
     if stated.kind == "overdensity" or (stated.kind is None and -10 < lowest < 0 and abs(mean) < 0.5):
         return "overdensity"
     if lowest < 0:
@@ -96,11 +106,20 @@ def _zeros_are_gaps(
             f"{stated.key}.zero_is_masked to false if they were observed."
         )
     logger.warning(
-        "%s is empty over %.1f%% of the usable sky, in patches too large for chance, so its empty pixels are "
+        "%s is empty over %.1f%% of the usable sky, in patches too large for chance, so those patches are "
         "masked. If they were observed, set %s.zero_is_masked to false.",
         *(path, 100 * np.mean(empty[usable]), stated.key),
     )
     return True
+
+
+def _in_patches(empty: NDArray[np.bool_], missing: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Keep the empty NESTED pixels with three blank neighbours. Masking lone ones would favour dense sky."""
+    patches, blank = np.zeros_like(empty), empty | missing
+    for pixels in np.array_split(np.flatnonzero(empty), len(empty) // 2**20 + 1):
+        neighbours = hp.get_all_neighbours(hp.npix2nside(len(empty)), pixels, nest=True)
+        patches[pixels] = np.sum(blank[neighbours] & (neighbours >= 0), axis=0) >= 3
+    return patches
 
 
 def counts_to_overdensity(counts: NDArray[np.float64], mask: NDArray[np.bool_]) -> NDArray[np.float64]:
@@ -134,7 +153,10 @@ def read_field(path: str, stated: SkyFormat, nside: int, mask: NDArray[np.bool_]
     if has_gaps is None:
         has_gaps = _zeros_are_gaps(np.isin(inspected, blanks), usable, stated, path)
     if has_gaps:
-        sky_map = replace(sky_map, values=np.where(np.isin(sky_map.values, blanks), np.nan, sky_map.values))
+        gaps = np.isin(sky_map.values, blanks)
+        if stated.zero_is_masked is None and sky_map.uniq is None:
+            gaps = _in_patches(gaps, np.isnan(sky_map.values))
+        sky_map = replace(sky_map, values=np.where(gaps, np.nan, sky_map.values))
     values = sky_map.resampled(nside)
     mask = mask & np.isfinite(values)
     if not mask.any() or np.ptp(values[mask]) == 0:

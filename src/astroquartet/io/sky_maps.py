@@ -5,7 +5,7 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -38,11 +38,13 @@ class SkyMap:
         values: A value for each cell. In a multi-order map it is a density, not a sum over the cell.
         frame: `equatorial`, `galactic` or `ecliptic`.
         uniq: Each cell's 4 NSIDE² + NESTED index. None means a whole map of one NSIDE, in NESTED order.
+        named_probability: Whether the file calls the values a probability.
     """
 
     values: NDArray[np.float64]
     frame: str
     uniq: NDArray[np.int64] | None = None
+    named_probability: bool = False
 
     def cells(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """Return each cell's order, which is log₂ NSIDE, and NESTED index."""
@@ -208,7 +210,9 @@ def read_sky_map(path: str, stated: SkyFormat) -> SkyMap:
     with open_sky_file(path) as stream:
         if is_fits:
             with fits.open(stream, memmap=False) as units:
-                return _from_fits(first_table(units, path), stated, path)
+                table = first_table(units, path)
+                named = any(name.upper() in _PROBABILITY_COLUMNS for name in table.columns.names)
+                return replace(_from_fits(table, stated, path), named_probability=named)
         array = np.load(stream, allow_pickle=False)
         if array.squeeze().ndim != 1 or array.dtype.kind not in "biuf":
             raise InputError(

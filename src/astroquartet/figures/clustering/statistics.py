@@ -22,7 +22,7 @@ _TITLES = {
     "cross_correlation": "Cross-correlation",
 }
 _AXIS_LABELS = {
-    "knn_cdf": "CDF / Poisson CDF",
+    "knn_cdf": "CDF / CDF of random points",
     "auto_power": r"$C_\ell$ [sr]",
     "knn_excess": r"Excess cross-correlation $\psi$",
     "cross_power": r"Cross power $C_\ell$ [sr]",
@@ -68,7 +68,7 @@ def _add_legend(figure: Figure, axes: Axes) -> None:
 
 
 def draw_statistics(summary: _Summary, events: int, nulls_name: str) -> Figure:
-    """Draw a panel for each statistic and k. CDFs are divided by those of Poisson points of equal density."""
+    """Draw a panel for each statistic and k. CDFs are divided by those of as many random points."""
     series = [(name, row, k) for name, each in summary.items() for row, k in enumerate(each.get("k", [None]))]
     figure, panels = _panels(len(series), 2.9)
     for axes, (name, row, k) in zip(panels, series, strict=True):
@@ -79,9 +79,9 @@ def draw_statistics(summary: _Summary, events: int, nulls_name: str) -> Figure:
             for key in ("value", "error", "nulls")
         )
         if name == "knn_cdf":
-            poisson = stats.poisson.sf(k - 1, events * np.sin(np.radians(scale) / 2) ** 2)
+            random = stats.binom.sf(k - 1, events, np.sin(np.radians(scale) / 2) ** 2)
             value, error, nulls = (
-                each / np.where(poisson > 0, poisson, np.nan) for each in (value, error, nulls)
+                each / np.where(random > 0, random, np.nan) for each in (value, error, nulls)
             )
         unclustered = 4 * np.pi / events if name == "auto_power" else float(k is not None)
         draw_null_band(axes, scale, nulls, unclustered, f"{len(nulls)} {nulls_name}")
@@ -117,6 +117,8 @@ def draw_significance(summary: _Summary) -> Figure:
         _make_logarithmic(axes, (1, 2, 5) if high < 300 * low else (1,))
     _add_legend(figure, max(panels, key=lambda axes: len(axes.lines)))
     add_caveat(
-        figure, "Each catalogue is scored against all the others. p is not corrected for the number of tests."
+        figure,
+        "Each catalogue is scored against all the others. p is not corrected for the number of tests.",
+        *dict.fromkeys(each["caveat"] for each in summary.values()),
     )
     return figure
