@@ -28,9 +28,13 @@ def unclustered_catalogue(rng):
     return draws / np.linalg.norm(draws, axis=-1, keepdims=True)
 
 
-def main():
-    logging.disable(logging.WARNING)
-    rng = np.random.default_rng(1)
+def masked_field(rng):
+    return np.where(
+        stand_in_mask(16), lognormal_field(np.r_[0, 0.01 / np.arange(5, 52)], 16, rng=rng), np.nan
+    )
+
+
+def unclustered_events(rng):
     tests = [
         chi_squared_test(rng.normal(size=10), rng.normal(size=(135, 10))) for _ in range(GAUSSIAN_TRIALS)
     ]
@@ -39,9 +43,7 @@ def main():
         f"{GAUSSIAN_TRIALS} Gaussian trials, 135 mocks, 10 bins: {rates[0]:.1%}; the thesis's {rates[1]:.1%}"
     )
 
-    field = np.where(
-        stand_in_mask(16), lognormal_field(np.r_[0, 0.01 / np.arange(5, 52)], 16, rng=rng), np.nan
-    )
+    field = masked_field(rng)
     table = pd.concat(
         significance_table(analyse_catalogue(unclustered_catalogue(rng), NULLS, SCALES, field, rng=rng))
         for _ in range(STUDIES)
@@ -49,6 +51,9 @@ def main():
     print(f"{STUDIES} studies, {NULLS} shifts each; 0.05 ± {np.sqrt(0.05 * 0.95 / STUDIES):.3f} is right:")
     print((table.set_index("statistic")[["p_value", "p_value_thesis"]] <= 0.05).groupby("statistic").mean())
 
+
+def clumped_events(rng):
+    field = masked_field(rng)
     for together in (False, True):
         tables = []
         for _ in range(CLUMPED_STUDIES):
@@ -60,4 +65,6 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    logging.disable(logging.WARNING)
+    unclustered_events(np.random.default_rng(1))
+    clumped_events(np.random.default_rng(2))

@@ -20,7 +20,6 @@ from astroquartet.errors import InputError
 
 logger = logging.getLogger(__name__)
 
-_SHIFTS_FOR_FOOTPRINT = 50
 _AUTO_STATISTICS = ("knn_cdf", "auto_power")
 _CONFINED = (
     "Far more events lie inside the mask than shifts in right ascension put there. If they were sought only "
@@ -45,12 +44,14 @@ def _check_sizes(catalogue: NDArray[np.float64], nulls: int, scales: Scales) -> 
         logger.warning("Angles under a pixel's width, %.2g°, are not resolved. Raise nside.", pixel_deg)
 
 
-def _is_confined(catalogue: NDArray[np.float64], mask: NDArray[np.bool_], rng: np.random.Generator) -> bool:
+def _is_confined(catalogue: NDArray[np.float64], mask: NDArray[np.bool_]) -> bool:
     """Shifts are a fair null only if the chance of detection does not depend on right ascension."""
     nside, events = hp.npix2nside(len(mask)), catalogue.shape[1]
-    shifted = (shift_right_ascension(catalogue[:1], rng=rng) for _ in range(_SHIFTS_FOR_FOOTPRINT))
-    expected = np.mean([mask[pixels_of(nside, each)].mean() for each in shifted])
-    inside = round(events * mask[pixels_of(nside, catalogue)].mean())
+    starts, sizes = hp.ringinfo(nside, np.arange(1, 4 * nside))[:2]
+    ring_shares = np.add.reduceat(mask, starts, dtype=float) / sizes
+    pixels = pixels_of(nside, catalogue)
+    expected = ring_shares[np.searchsorted(starts, pixels, side="right") - 1].mean()
+    inside = round(events * mask[pixels].mean())
     return bool(stats.binom.sf(inside - 1, events, expected) < 1e-3)
 
 
@@ -119,7 +120,7 @@ def analyse_catalogue(
     summary = summarise({name: comparisons[name] for name in (cross if together else comparisons)}, scales)
     if isinstance(nulls, int):
         mask = field.mask if field is not None and footprint is None else footprint
-        if mask is not None and _is_confined(catalogue, mask, rng):
+        if mask is not None and _is_confined(catalogue, mask):
             _add_caveat(summary, summary, _CONFINED)
         elif cross and not together and any(summary[name]["p_value"] <= 0.05 for name in _AUTO_STATISTICS):
             _add_caveat(summary, cross, _CLUSTERED)

@@ -26,8 +26,8 @@ def draw_peaks(statistics: Mapping[str, Mapping[str, Any]], tracers: int, stand_
     left.set_title("First nearest neighbour")
     left.legend()
     titles = {
-        "single_multipole_power": "Cross power at single multipoles",
-        "cross_power": "Cross power in bands",
+        "single_multipole_power": "Single multipoles",
+        "cross_power": "Bands of multipoles",
     }
     for axes, (name, title) in zip(panels, titles.items(), strict=True):
         inset = axes.inset_axes((0.42, 0.62, 0.55, 0.31))
