@@ -35,4 +35,5 @@ with logged(snakemake):
         inputs["mask"] = read_masks(files.mask, formats["mask_format"], params.nside)
     if files.mocks:
         inputs["mocks"] = vars(read_mocks(files.mocks, formats["events_format"], events, rng=rng))
+    inputs["caveat"] = " ".join([note for each in formats.values() for note in each.assumed][:3])
     write_result(snakemake.output[0], inputs, seed=params.seed)

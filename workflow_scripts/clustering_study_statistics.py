@@ -24,6 +24,8 @@ with logged(snakemake):
         threads=snakemake.threads,
         rng=np.random.default_rng(params.seed),
     )
+    for each in summary.values():
+        each["caveat"] = f"{each['caveat']} {inputs['caveat']}".strip()
     units = {"scale": "deg, or multipole for a power"}
     units |= dict.fromkeys(["value", "error", "nulls", "null_mean", "null_sd"], "sr for a power, else none")
     write_result(snakemake.output.result, summary, seed=params.seed, units=units)

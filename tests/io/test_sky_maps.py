@@ -121,7 +121,7 @@ def test_a_catalogue_in_chunks_gives_its_counts(tmp_path, monkeypatch, name):
 def test_unstated_or_contradicted_conventions_are_refused(tmp_path):
     np.save(tmp_path / "map.npy", COUNTS)
     with pytest.raises(InputError, match=r"does not state its frame. Set field_format\.frame"):
-        read_sky_map(write(tmp_path, COUNTS, coord=None), NOTHING)
+        read_sky_map(str(tmp_path / "map.npy"), NOTHING)
     with pytest.raises(InputError, match=r"field_format\.ordering"):
         read_sky_map(str(tmp_path / "map.npy"), SkyFormat("field_format", frame="galactic"))
     with pytest.raises(InputError, match="gives its frame as ecliptic"):

@@ -20,7 +20,7 @@ def folder(tmp_path_factory, snakemake):
     folder, rng = tmp_path_factory.mktemp("clustering"), np.random.default_rng(0)
     clumps = hp.ang2vec([20, 110, 200, 300], [10, -25, 35, -5], lonlat=True)
     counts = rng.poisson(100 + 200 * np.exp(30 * (CENTRES @ clumps.T - 1)).sum(axis=1))
-    hp.write_map(folder / "galaxies.fits", hp.reorder(counts, r2n=True), nest=True, coord="C", dtype=float)
+    hp.write_map(folder / "galaxies.fits", hp.reorder(counts, r2n=True), nest=True, dtype=float)
     np.save(folder / "mask.npy", np.abs(CENTRES[:, 2]) < 0.85)
     for name in ("maps", "mocks"):
         (folder / name).mkdir()
@@ -57,6 +57,7 @@ def test_events_in_the_clumps_are_detected_by_every_statistic(folder):
         "cross_correlation",
     }
     assert np.all(significance["p_value"] == 1 / 40)
+    assert significance["caveat"].str.contains("galaxies.fits has no COORDSYS card").all()
     excess = pd.read_csv(results / "statistics.csv").query(
         "statistic == 'knn_excess' and k == 1 and scale == 6"
     )

@@ -1,6 +1,6 @@
 """What a sky file may leave unsaid, and the rotation of each frame to equatorial coordinates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import healpy as hp
@@ -28,6 +28,7 @@ class SkyFormat:
         label: The analysis to take from a file of samples that holds several.
         kind: `counts` (or any other density) or `overdensity`.
         zero_is_masked: Whether a field's empty pixels were not observed.
+        assumed: The readers add here what they had to assume, to be shown with the results.
     """
 
     key: str = "format"
@@ -37,6 +38,7 @@ class SkyFormat:
     label: str | None = None
     kind: str | None = None
     zero_is_masked: bool | None = None
+    assumed: list[str] = field(default_factory=list, compare=False)
 
     def settle(self, name: str, in_file: str | None, path: str) -> str:
         """Return the file's value of an attribute, or failing that the user's. Never guess."""

@@ -1,6 +1,7 @@
 """The one reader of HEALPix files: flat, partial and multi-order FITS, gzipped or not, and .npy."""
 
 import gzip
+import logging
 import warnings
 import zlib
 from collections.abc import Iterator
@@ -17,6 +18,8 @@ from numpy.typing import NDArray
 
 from astroquartet.errors import InputError
 from astroquartet.io.sky_format import SkyFormat, rotation_to_equatorial
+
+logger = logging.getLogger(__name__)
 
 # In HEALPix's convention E is ecliptic. Equatorial is C, for celestial, or Q.
 _FRAMES = {
@@ -173,8 +176,12 @@ def _from_fits(table: fits.BinTableHDU, stated: SkyFormat, path: str) -> SkyMap:
     probability = next((name for name in _PROBABILITY_COLUMNS if name in names), None)
     column = probability or next((name for name in names if name not in _INDEX_COLUMNS), None)
     in_file = _card(header, "COORDSYS", _FRAMES, path)
-    if probability and not (in_file or stated.frame):
-        in_file = "equatorial"  # These columns are the LVK's format, which fixes the frame.
+    if not (in_file or stated.frame):
+        in_file = "equatorial"
+        if not probability:  # Those columns are the LVK's format, which fixes the frame.
+            caveat = f"{path} has no COORDSYS card, and was taken to be equatorial."
+            logger.warning("%s Set %s.frame to confirm or correct that.", caveat, stated.key)
+            stated.assumed.append(caveat)
     frame = stated.settle("frame", in_file, path)
     # A list of cells with no values is a coverage map.
     values = _with_gaps(

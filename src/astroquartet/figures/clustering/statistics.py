@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import NDArray
 from scipy import stats
 
-from astroquartet.figures.style import BLUE, GREY, SKY, VERMILION, add_caveat
+from astroquartet.figures.style import BLUE, GREY, SKY, VERMILION, add_caveat, plain
 
 _Summary = Mapping[str, Mapping[str, Any]]
 
@@ -119,6 +119,6 @@ def draw_significance(summary: _Summary) -> Figure:
     add_caveat(
         figure,
         "Each catalogue is scored against all the others. p is not corrected for the number of tests.",
-        *dict.fromkeys(each["caveat"] for each in summary.values()),
+        *dict.fromkeys(plain(each["caveat"]) for each in summary.values()),
     )
     return figure
