@@ -53,6 +53,7 @@ dependencies:
       - "pyyaml==6.0.5"
       - "scipy==1.17.1 ; python_full_version < '3.12'"
       - "scipy==1.18.1 ; python_full_version >= '3.12'"
-      - "threadpoolctl==3.8.0"
       - "tqdm==4.70.2"
       - "tzdata==2026.6"
+      - "xarray==2026.9.0 ; python_full_version < '3.12'"
+      - "xarray==2026.12.0 ; python_full_version >= '3.12'"
