@@ -1,0 +1,1 @@
+"""PixelPop (Heinzel, Mould, Álvarez-López and Vitale): a binned merger rate under a CAR prior."""

@@ -1,0 +1,87 @@
+"""Whether a fit can be trusted: R-hat, effective sample sizes, divergences and the likelihood's variance."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from numpyro.diagnostics import effective_sample_size, gelman_rubin
+from scipy.special import ndtri
+from scipy.stats import rankdata
+
+WORST_R_HAT = 1.01
+LEAST_ESS = 400
+# κ and the parametric parameters mix more slowly than the statistics, and matter less.
+WORST_OTHER_R_HAT = 1.05
+MOST_DIVERGENT = 0.01
+MOST_TAPERED = 0.1
+_MOST_CUT_SHORT = 0.1
+_SHORTEST_TRAJECTORY = np.pi / 2  # A standard normal forgets its start in this time.
+
+
+def _normal_scores(chains: NDArray) -> NDArray:
+    """Split each chain in two, and replace the draws by the normal quantiles of their ranks."""
+    half = chains.shape[1] // 2
+    split = np.concatenate([chains[:, :half], chains[:, -half:]])
+    return ndtri((rankdata(split).reshape(split.shape) - 3 / 8) / (split.size + 1 / 4))
+
+
+def r_hat(chains: NDArray) -> float:
+    """Return the rank-normalised, folded, split R-hat of Vehtari et al. (2021), for shape (chain, draw)."""
+    return float(
+        max(gelman_rubin(_normal_scores(each)) for each in (chains, np.abs(chains - np.median(chains))))
+    )
+
+
+def bulk_ess(chains: NDArray) -> float:
+    """Return the bulk effective sample size of the same paper, with its cap of N log10 N."""
+    cap = chains.size * np.log10(chains.size)
+    estimate = float(effective_sample_size(_normal_scores(chains)))
+    return cap if estimate < 0 else min(estimate, cap)
+
+
+def describe(quantities: Mapping[str, NDArray]) -> pd.DataFrame:
+    """Return each quantity's median, 90% interval, R-hat and ESS."""
+    rows = [
+        (name, *np.quantile(chains, [0.5, 0.05, 0.95]), r_hat(chains), bulk_ess(chains))
+        for name, chains in quantities.items()
+    ]
+    return pd.DataFrame(rows, columns=["quantity", "median", "low", "high", "r_hat", "ess"])
+
+
+def find_problems(
+    statistics: pd.DataFrame,
+    others: pd.DataFrame,
+    sample_stats: Mapping[str, NDArray],
+    events: Mapping[str, NDArray],
+) -> list[str]:
+    """Return a sentence for each reason to doubt a fit, from tables that `describe` made."""
+    problems = []
+    unsettled = pd.concat(
+        [
+            statistics[~((statistics["r_hat"] < WORST_R_HAT) & (statistics["ess"] > LEAST_ESS))],
+            others[~(others["r_hat"] < WORST_OTHER_R_HAT)],
+        ]
+    )
+    if not unsettled.empty:
+        worst = unsettled.sort_values("r_hat").iloc[-1]
+        problems.append(
+            f"The fit has not converged: {worst['quantity']} has R-hat {worst['r_hat']:.3f} and ESS "
+            f"{worst['ess']:.0f}. Raise sampler.draws."
+        )
+    if (divergent := sample_stats["diverging"].mean()) > MOST_DIVERGENT:
+        problems.append(f"{divergent:.1%} of the draws diverged: raise sampler.target_acceptance.")
+    short = sample_stats["n_steps"] * sample_stats["step_size"] < _SHORTEST_TRAJECTORY
+    if (cut_short := np.mean(short * sample_stats["reached_max_treedepth"])) > _MOST_CUT_SHORT:
+        problems.append(f"{cut_short:.0%} of the trajectories were cut short: raise sampler.max_tree_depth.")
+    variance = sample_stats["likelihood_variance"]
+    if (tapered := np.mean(variance > 1)) > MOST_TAPERED:
+        worst_event = events["variance"].argmax()
+        problems.append(
+            f"The taper is shaping the posterior: the variance of ln L is over 1 in {tapered:.0%} of the "
+            f"draws (median {np.median(variance):.2f}, of which injections give "
+            f"{np.median(sample_stats['selection_variance']):.2f} and the worst event, "
+            f"{events['event'][worst_event]}, {events['variance'][worst_event]:.2f}). More samples or "
+            "injections would free it."
+        )
+    return problems

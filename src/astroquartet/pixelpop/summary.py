@@ -1,0 +1,134 @@
+"""Reduces a fit to what its tables and figures show."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import logsumexp
+
+from astroquartet.io.store import write_csv, write_result
+from astroquartet.pixelpop.diagnostics import describe, find_problems
+from astroquartet.pixelpop.grid import Grid
+from astroquartet.pixelpop.information import draw_effective_prior, information_gain
+from astroquartet.pixelpop.posterior_file import Fit
+from astroquartet.pixelpop.statistics import Ranges, Statistic, check_ranges, correlations, statistics_of
+
+logger = logging.getLogger(__name__)
+
+_RATE_UNIT = "ln(Gpc-3 yr-1 per unit of each axis)"
+_DESCRIBED = ("quantity", "median", "low", "high", "r_hat", "ess")
+_MOST_UNBOUNDED = 0.1
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A fit's tables, and the arrays of its figures."""
+
+    correlations: pd.DataFrame
+    diagnostics: pd.DataFrame
+    events: pd.DataFrame
+    arrays: dict[str, Any]
+
+
+def rate_band(log_rate: NDArray) -> dict[str, NDArray]:
+    """Return the median and the 90% interval over the first two axes, chain and draw."""
+    return dict(
+        zip(("low", "median", "high"), np.quantile(log_rate, [0.05, 0.5, 0.95], axis=(0, 1)), strict=True)
+    )
+
+
+def correlation_draws(fields: Iterable[NDArray], grid: Grid, ranges: Ranges) -> dict[Statistic, NDArray]:
+    """Return each statistic's value for each field."""
+    rows = [correlations(field, grid, ranges) for field in fields]
+    return {statistic: np.array([row[statistic] for row in rows]) for statistic in statistics_of(grid)}
+
+
+def _marginals(fit: Fit) -> dict[str, dict[str, NDArray]]:
+    """Return the band of the rate on each one or two axes, integrated over the others."""
+    grid, bands = fit.model.grid, {}
+    for kept in (*combinations(grid, 1), *combinations(grid, 2)):
+        summed = tuple(position for position, axis in enumerate(grid, 1) if axis not in kept)
+        log_volume = sum(np.log(axis.width) for axis in grid if axis not in kept)
+        by_chain = [logsumexp(chain, axis=summed) + log_volume if summed else chain for chain in fit.log_rate]
+        bands[",".join(axis.name for axis in kept)] = rate_band(np.array(by_chain))
+    return bands
+
+
+def _share_without_injections(fit: Fit, ranges: Ranges) -> NDArray:
+    """Return each draw's share of the rate, within the ranges, that lies in pixels with no injection."""
+    inside = np.ones(fit.injections_in_pixel.shape, bool)
+    for axis, centres in zip(fit.model.grid, np.ix_(*(axis.centres for axis in fit.model.grid)), strict=True):
+        low, high = ranges.get(axis.name, (axis.low, axis.high))
+        inside &= (centres + axis.width / 2 > low) & (centres - axis.width / 2 < high)
+    log_rate = fit.log_rate[:, :, inside]
+    rate = np.exp(log_rate - log_rate.max(axis=-1, keepdims=True))
+    return rate[:, :, fit.injections_in_pixel[inside] == 0].sum(axis=-1) / rate.sum(axis=-1)
+
+
+def summarise(fit: Fit, ranges: Ranges, *, rng: np.random.Generator) -> Summary:
+    """Compute the correlation statistics within `ranges`, the information gain and the diagnostics.
+
+    Each reason to doubt the fit is logged as a warning, and kept under `problems` among the arrays.
+    """
+    grid, by_draw, stats = fit.model.grid, fit.log_rate.shape[:2], fit.sample_stats
+    check_ranges(grid, ranges)
+    fields = fit.log_rate.reshape(-1, *fit.log_rate.shape[2:])
+    posterior = correlation_draws(fields, grid, ranges)
+    prior = correlation_draws(draw_effective_prior(fit, rng=rng), grid, ranges)
+    described = describe(
+        {"{}({}, {})".format(*key): each.reshape(by_draw) for key, each in posterior.items()}
+    )
+    table = pd.DataFrame(list(posterior), columns=["statistic", "x", "y"]).join(
+        described[list(_DESCRIBED[1:])]
+    )
+    table["probability_positive"] = [np.mean(each > 0) for each in posterior.values()]
+
+    variances = {name: stats[name] for name in ("likelihood_variance", "selection_variance")}
+    others = describe(fit.parameters | variances)
+    problems = find_problems(described, others, stats, fit.coverage)
+    unbounded = _share_without_injections(fit, ranges)
+    if np.median(unbounded) > _MOST_UNBOUNDED:
+        problems.append(
+            f"{np.median(unbounded):.0%} of the rate lies in pixels without an injection, where only the "
+            "prior bounds it."
+        )
+    shares = {
+        "divergent_share": stats["diverging"].mean(),
+        "tapered_share": np.mean(stats["likelihood_variance"] > 1),
+        "rate_share_without_injections": np.median(unbounded),
+    }
+    totals = pd.DataFrame({"quantity": list(shares), "median": list(shares.values())})
+    for problem in problems:
+        logger.warning("%s", problem)
+
+    arrays = {
+        "pixels": {axis.name: [axis.low, axis.high, axis.bins] for axis in grid},
+        "ranges": dict(ranges),
+        "events": len(fit.coverage["event"]),
+        "problems": "\n".join(problems),
+        "marginals": _marginals(fit),
+        "information_gain": information_gain(fit),
+        "maximum_likelihood": fields[stats["ln_likelihood"].argmax()],
+        "maximum_posterior": fields[stats["lp"].argmax()],
+        "statistics": {
+            ",".join(key): {"posterior": posterior[key], "prior": prior[key]} for key in posterior
+        },
+    }
+    diagnostics = pd.concat(
+        [each for each in (described, others, totals) if not each.empty], ignore_index=True
+    )
+    return Summary(table, diagnostics, pd.DataFrame(fit.coverage), arrays)
+
+
+def write_summary(paths: Any, summary: Summary, *, seed: int | None) -> None:
+    """Write to `paths.correlations`, `paths.diagnostics`, `paths.events` and `paths.arrays`."""
+    for name in ("correlations", "diagnostics", "events"):
+        write_csv(getattr(paths, name), getattr(summary, name), seed=seed)
+    rates = ("low", "median", "high", "maximum_likelihood", "maximum_posterior", "true_log_rate")
+    units = dict.fromkeys(rates, _RATE_UNIT) | {"information_gain": "bit"}
+    write_result(paths.arrays, summary.arrays, seed=seed, units=units)
