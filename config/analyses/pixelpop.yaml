@@ -1,8 +1,33 @@
 # Defaults, at the paper's own sizes.
-pixelpop: {}
+pixelpop:
+  # Detections in each simulated catalogue.
+  events: 400
+  # Found injections.
+  injections: 1000000
+  # Where event posteriors come from. fast: noisy observables. bilby: full parameter estimation, a job an event.
+  posteriors: fast
+  # Samples of each event. A bilby run gives what it has, up to this number.
+  samples_per_event: 4000
+  # dynesty's live points, and its accepted steps between them.
+  bilby: {live_points: 1000, accepted_steps: 60}
+  # Bins along each axis: of the paper's fits, and of the three-dimensional fit.
+  bins: 100
+  bins_3d: 24
+  # proper: the paper's prior, with its coupling and mean inferred. intrinsic: a coupling of 1.
+  car: proper
+  # NUTS. A pilot chain runs `warmup` iterations; then each chain runs half as many, and `draws`.
+  sampler: {chains: 2, warmup: 120, draws: 500, target_acceptance: 0.8, max_tree_depth: 5}
 
 # What each preset changes.
 presets:
-  quick: {}
+  quick:
+    events: 150
+    injections: 250000
+    samples_per_event: 2000
+    bins: 40
+    bins_3d: 12
+    sampler: {warmup: 80, draws: 250}
   paper: {}
-  cluster: {}
+  cluster:
+    posteriors: bilby
+    sampler: {chains: 4, warmup: 400, draws: 2500, max_tree_depth: 7}

@@ -2,10 +2,137 @@
 settings:
   type: object
   additionalProperties: false
-  properties: {}
+  properties:
+    events: {type: integer, minimum: 2, maximum: 10000, description: Detections in each simulated catalogue.}
+    injections: {type: integer, minimum: 100, maximum: 50000000, description: Found injections.}
+    posteriors: {enum: [fast, bilby], description: Where event posteriors come from.}
+    samples_per_event: {type: integer, minimum: 10, maximum: 100000, description: Samples of each event.}
+    bilby:
+      type: object
+      additionalProperties: false
+      description: Settings of dynesty.
+      properties:
+        live_points: {type: integer, minimum: 30, maximum: 20000, description: Live points.}
+        accepted_steps: {type: integer, minimum: 1, maximum: 1000, description: Accepted steps between points.}
+    bins: {type: integer, minimum: 2, maximum: 500, description: Bins along each axis of the paper's fits.}
+    bins_3d: {type: integer, minimum: 2, maximum: 64, description: Bins along each axis of the fit in three.}
+    car: &car
+      enum: [proper, intrinsic]
+      default: proper
+      description: The conditional autoregressive prior.
+    sampler: &sampler
+      type: object
+      additionalProperties: false
+      default: {}
+      description: Settings of NUTS.
+      properties:
+        chains: {type: integer, minimum: 2, maximum: 64, default: 2, description: R-hat needs two chains.}
+        warmup: {type: integer, minimum: 10, maximum: 100000, default: 200, description: Iterations of the pilot.}
+        draws: {type: integer, minimum: 10, maximum: 100000, default: 1000, description: Draws a chain.}
+        target_acceptance:
+          type: number
+          minimum: 0.5
+          maximum: 0.999
+          default: 0.8
+          description: A higher value takes smaller steps and diverges less.
+        max_tree_depth:
+          type: integer
+          minimum: 1
+          maximum: 12
+          default: 7
+          description: A trajectory takes fewer than 2 to this power of steps.
 
 study:
   type: object
   additionalProperties: false
+  required: [posteriors, injections, pixels]
   properties:
     method: {const: pixelpop}
+    posteriors:
+      type: [string, array]
+      items: {type: string}
+      minItems: 1
+      description: A file an event, or one file of all events; a path, a glob or a list.
+    injections: {type: string, description: The file of found injections.}
+    pixels:
+      type: object
+      additionalProperties: false
+      minProperties: 1
+      maxProperties: 3
+      description: One, two or three parameters, each with [low, high, bins]. The rest are parametric.
+      properties:
+        mass_1_source: &axis
+          type: array
+          minItems: 3
+          maxItems: 3
+          prefixItems: [{type: number}, {type: number}, {type: integer, minimum: 2, maximum: 2000}]
+          description: Give [low, high, bins].
+        mass_ratio: *axis
+        chi_eff: *axis
+        redshift: *axis
+    correlation_ranges:
+      type: object
+      additionalProperties: false
+      default: {}
+      description: The part of each pixelated axis that the correlation statistics use; by default, all.
+      properties:
+        mass_1_source: &range
+          type: array
+          minItems: 2
+          maxItems: 2
+          items: {type: number}
+          description: Give [low, high].
+        mass_ratio: *range
+        chi_eff: *range
+        redshift: *range
+    posterior_conventions:
+      type: object
+      additionalProperties: false
+      default: {}
+      description: What the posterior files leave unsaid.
+      properties:
+        mass_frame: &mass_frame
+          enum: [source, detector]
+          description: The frame of the columns mass_1 and mass_2.
+        distance_unit: &distance_unit
+          enum: [Mpc, Gpc]
+          description: The unit of the column luminosity_distance.
+        mass_prior: {enum: [uniform_detector_frame], description: The sampling prior on the two masses.}
+        distance_prior:
+          enum: [distance_squared, comoving_volume, comoving_volume_and_time]
+          description: The sampling prior on distance.
+        spin_prior: &spin_prior
+          enum: [isotropic, aligned_uniform]
+          description: The distribution that the spins were drawn under.
+        max_spin: &max_spin
+          type: number
+          exclusiveMinimum: 0
+          maximum: 1
+          description: The largest spin of spin_prior; 1 if not given.
+        prior_column_spins: &prior_column_spins
+          enum: [chi_eff, absent, magnitudes_and_cos_tilts]
+          description: The spin coordinates that the column `prior` is a density in.
+    injection_conventions:
+      type: object
+      additionalProperties: false
+      default: {}
+      description: What the injection file leaves unsaid.
+      properties:
+        mass_frame: *mass_frame
+        distance_unit: *distance_unit
+        spin_prior: *spin_prior
+        max_spin: *max_spin
+        prior_column_spins: *prior_column_spins
+    max_redshift:
+      type: number
+      exclusiveMinimum: 0
+      maximum: 100
+      description: Where a parametric redshift model ends; by default, at the farthest found injection.
+    priors:
+      type: object
+      default: {}
+      additionalProperties: *range
+      description: Bounds of the uniform priors of parametric parameters, by name. Equal bounds fix one.
+    car: *car
+    sampler: *sampler
+    popsummary: {type: boolean, default: false, description: Also export the posterior in the LVK's format.}

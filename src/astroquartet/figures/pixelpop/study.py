@@ -1,0 +1,63 @@
+"""The figures of a study, for one, two or three pixelated parameters."""
+
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from astroquartet.figures.pixelpop.labels import AXIS_LABELS, rate_label, rate_unit
+from astroquartet.figures.pixelpop.rates import draw_band, draw_information, draw_marginal_rate
+from astroquartet.figures.pixelpop.statistics import draw_statistic, finish
+from astroquartet.figures.style import BLUE
+from astroquartet.pixelpop.grid import REFERENCE_REDSHIFT, make_grid
+
+Summary = Mapping[str, Any]
+
+
+def rate_figure(summary: Summary) -> Figure:
+    """Return the median rate on each pair of axes, or the band of a single axis."""
+    grid = make_grid(summary["pixels"])
+    fixed = {} if "redshift" in summary["pixels"] else {"redshift": REFERENCE_REDSHIFT}
+    if len(grid) == 1:
+        figure, name = Figure(figsize=(5.8, 4.4)), grid[0].name
+        axes = figure.subplots()
+        draw_band(axes, grid[0], summary["marginals"][name], BLUE, "Median, 90% band")
+        axes.set(xlabel=AXIS_LABELS[name], ylabel=f"{rate_label([name], fixed)} {rate_unit([name])}")
+        axes.legend()
+        return figure
+    pairs = list(combinations(grid, 2))
+    figure = Figure(figsize=(6 * len(pairs), 6.8))
+    for part, pair in zip(figure.subfigures(1, len(pairs), squeeze=False).flat, pairs, strict=True):
+        draw_marginal_rate(part, pair, summary["marginals"], fixed)
+    return figure
+
+
+def information_figure(summary: Summary) -> Figure:
+    """Return the information gain of each pixel; in three dimensions, its mean along each axis in turn."""
+    grid, bits = make_grid(summary["pixels"]), summary["information_gain"]
+    shown = list(combinations(grid, min(2, len(grid))))
+    figure = Figure(figsize=(5.8 * len(shown), 5))
+    for axes, kept in zip(figure.subplots(1, len(shown), squeeze=False).flat, shown, strict=True):
+        averaged = tuple(position for position, axis in enumerate(grid) if axis not in kept)
+        draw_information(figure, axes, kept, bits.mean(axis=averaged))
+        if averaged:
+            axes.set_title(f"Mean over: {AXIS_LABELS[grid[averaged[0]].name]}")
+    return figure
+
+
+def correlations_figure(summary: Summary) -> Figure:
+    """Return each correlation statistic beside its effective prior."""
+    keys = list(summary["statistics"])
+    if not keys:
+        figure = Figure(figsize=(5.8, 1.5))
+        figure.suptitle("A correlation needs two pixelated parameters, and this study has one.", fontsize=10)
+        return figure
+    figure = Figure(figsize=(13, 3.8 * len(keys) / 3))
+    for axes, key in zip(figure.subplots(len(keys) // 3, 3, squeeze=False).flat, keys, strict=True):
+        draw_statistic(axes, summary, key)
+        finish(axes)
+    return figure
+
+
+FIGURES = {"rate": rate_figure, "information_gain": information_figure, "correlations": correlations_figure}

@@ -1,0 +1,27 @@
+"""Fit PixelPop to a catalogue, or to equal shares of several."""
+
+from typing import Any
+
+import numpy as np
+
+from astroquartet.gw.samples import Samples, pool
+from astroquartet.io.samples_store import read_catalogue, read_injections
+from astroquartet.pixelpop.fit import Sampling, fit_population
+from astroquartet.pixelpop.grid import make_grid
+from astroquartet.pixelpop.model import Model
+from astroquartet.pixelpop.posterior_file import write_fit
+from astroquartet.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    params = snakemake.params
+    events: dict[str, Samples] = {}
+    for position, path in enumerate(snakemake.input.catalogues):
+        events |= list(read_catalogue(path).items())[position :: len(snakemake.input.catalogues)]
+    injections = pool([read_injections(path) for path in snakemake.input.injections])
+    max_redshift = params.max_redshift or float(injections.found.redshift.max())
+    model = Model(make_grid(params.pixels), max_redshift, params.car, params.priors)
+    rng = np.random.default_rng(params.seed)
+    fit = fit_population(events, injections, model, Sampling(**params.sampler), rng=rng)
+    write_fit(snakemake.output[0], fit, seed=params.seed)

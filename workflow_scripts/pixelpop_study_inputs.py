@@ -1,0 +1,34 @@
+"""Read and check a study's files and settings, and store its samples in the four parameters."""
+
+import logging
+from typing import Any
+
+from astroquartet.errors import InputError
+from astroquartet.io.injections import read_injections
+from astroquartet.io.samples import read_events
+from astroquartet.io.samples_columns import Conventions
+from astroquartet.io.samples_store import write_catalogue, write_injections
+from astroquartet.pixelpop.grid import make_grid
+from astroquartet.pixelpop.statistics import check_ranges
+from astroquartet.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    params = snakemake.params
+    check_ranges(make_grid(params.pixels), params.ranges)
+    if len(snakemake.input.injections) != 1:
+        raise InputError(f"injections: name one file, not {len(snakemake.input.injections)}.")
+    events = read_events(snakemake.input.posteriors, Conventions(**params.posterior_conventions))
+    injections = read_injections(snakemake.input.injections[0], Conventions(**params.injection_conventions))
+    if len(events) < 2:
+        raise InputError(
+            f"{snakemake.input.posteriors[0]} was read as a single event. A population needs more: give a "
+            "file for each, or add a column `event`."
+        )
+    write_catalogue(snakemake.output.catalogue, events, seed=params.seed)
+    write_injections(snakemake.output.injections, injections, seed=params.seed)
+    logging.getLogger("astroquartet").info(
+        "Read %d events with %d samples, and %d found injections.",
+        *(len(events), sum(map(len, events.values())), len(injections.found)),
+    )

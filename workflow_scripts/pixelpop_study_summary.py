@@ -1,0 +1,16 @@
+"""Write the tables of a study, and the arrays of its figures."""
+
+from typing import Any
+
+import numpy as np
+
+from astroquartet.pixelpop.posterior_file import read_fit
+from astroquartet.pixelpop.summary import summarise, write_summary
+from astroquartet.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    params = snakemake.params
+    summary = summarise(read_fit(snakemake.input[0]), params.ranges, rng=np.random.default_rng(params.seed))
+    write_summary(snakemake.output, summary, seed=params.seed)
