@@ -212,6 +212,7 @@ rule waveform_gpr_measurements:
 rule waveform_gpr_placement:
     output:
         dense=f"{GPR_RESULTS}/model.h5",
+        medium=f"{GPR_RESULTS}/model_medium.h5",
         sparse=f"{GPR_RESULTS}/model_sparse.h5",
         placement=f"{GPR_RESULTS}/placement.h5",
     log:
@@ -234,6 +235,7 @@ rule waveform_gpr_placement:
 rule waveform_gpr_calibration:
     input:
         dense=f"{GPR_RESULTS}/model.h5",
+        medium=f"{GPR_RESULTS}/model_medium.h5",
         sparse=f"{GPR_RESULTS}/model_sparse.h5",
     output:
         f"{GPR_RESULTS}/calibration.h5",

@@ -13,6 +13,8 @@ snakemake: Any
 
 with logged(snakemake):
     params = snakemake.params
-    dense, sparse = Correction.load(snakemake.input.dense), Correction.load(snakemake.input.sparse)
-    result = calibrate(dense, sparse, params.injections, params.snr, rng=np.random.default_rng(params.seed))
+    models = {name: Correction.load(path) for name, path in snakemake.input.items()}
+    result = calibrate(
+        **models, injections=params.injections, snr=params.snr, rng=np.random.default_rng(params.seed)
+    )
     write_result(snakemake.output[0], result, seed=params.seed, units={"chirp_mass": "solMass"})

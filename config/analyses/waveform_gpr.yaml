@@ -1,15 +1,15 @@
 # Defaults, at the paper's own sizes. docs/waveform_gpr.md explains them.
 waveform_gpr:
-  # The paper states neither its origins of time and phase nor its noise curve. The defaults of these two
-  # were FITTED to its numbers, and are not known to be the authors'.
+  # The paper states neither its origins of time and phase, nor its noise curve, nor its band. The next three
+  # defaults were FITTED to its numbers, and are not known to be the authors'.
   # fitted: IMRPhenomC's time shift removed, and TaylorF2 turned by -68 degrees.
   # aligned: the time shift removed. lal: both models as LAL gives them.
   convention: fitted
   # advanced_virgo, aligo_design, aligo_early, aligo_o4 or top_hat.
   noise_curve: advanced_virgo
-
   # In Hz.
   frequencies: {minimum: 10, maximum: 2048, spacing: 0.0625}
+
   mass_ratio: 0.75
 
   # Table I: regular grids in chirp mass, in solar masses.
@@ -33,7 +33,7 @@ waveform_gpr:
     enabled: true
     training_points: 150
     held_out_points: 100
-    # The P-P plot's signals, and their SNR in the middle of the ranges.
+    # The signals of each P-P plot, and their SNR in the middle of the ranges. One plot has ten times this SNR.
     injections: 200
     snr: 30
 

@@ -53,9 +53,10 @@ settings:
       description: The signal-to-noise ratios of Figure 10.
     points_per_gap:
       type: integer
-      minimum: 2
+      minimum: 4
       maximum: 1000
-      description: The chirp masses at which curves are taken, for each gap of D0.
+      multipleOf: 4
+      description: Chirp masses for each gap of D0; a multiple of 4, so as to include the midpoints of D1.
     extensions:
       type: object
       additionalProperties: false

@@ -1,3 +1,7 @@
+import copy
+from functools import partial
+from types import SimpleNamespace
+
 import bilby
 import numpy as np
 import pytest
@@ -68,6 +72,16 @@ def test_agrees_with_bilbys_likelihood_for_the_accurate_model(detectors, likelih
     assert likelihood.noise_log_likelihood() == pytest.approx(exact.noise_log_likelihood())
 
 
+def test_calibration_errors_and_a_reference_time_act_as_in_bilby(detectors, correction):
+    detectors = copy.deepcopy(detectors)
+    detectors[0].calibration_model = bilby.gw.calibration.CubicSpline("recalib_H1_", 20, 1024, 4)
+    detectors[1].reference_time = TRUTH["geocent_time"] + 3000
+    errors = {f"recalib_H1_{kind}_{node}": 0.1 * node for kind in ("amplitude", "phase") for node in range(4)}
+    exact = bilby.gw.GravitationalWaveTransient(detectors, generator("IMRPhenomXAS"))
+    value = MarginalisedLikelihood(detectors, correction).log_likelihood(TRUTH | errors)
+    assert value == pytest.approx(exact.log_likelihood(TRUTH | errors), abs=0.2)
+
+
 def test_the_approximate_model_loses_what_the_correction_keeps(detectors, likelihood):
     plain = bilby.gw.GravitationalWaveTransient(detectors, generator("TaylorF2"))
     assert likelihood.log_likelihood_ratio(TRUTH) > plain.log_likelihood_ratio(TRUTH) + 20
@@ -90,14 +104,57 @@ def test_precession_and_missing_parameters_are_refused(likelihood):
         likelihood.log_likelihood({name: value for name, value in TRUTH.items() if name != "psi"})
 
 
-def test_outside_the_box_it_warns_once(detectors, correction, caplog):
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"chi_2": 0.1}, "knows nothing of.*chi_2 = 0.1"),
+        ({"lambda_1": 300}, "remove lambda_1"),
+        ({"chi_eff": 0.3}, "the two spins give 0"),
+    ],
+)
+def test_physics_that_was_not_trained_is_refused(likelihood, change, message):
+    with pytest.raises(InputError, match=message):
+        likelihood.log_likelihood(TRUTH | change)
+
+
+def without_noise(truth):
+    detectors = bilby.gw.detector.InterferometerList(["H1"])
+    detectors.set_strain_data_from_zero_noise(2048, 8, truth["geocent_time"] - 6)
+    detectors.inject_signal(waveform_generator=generator("IMRPhenomXAS"), parameters=truth, raise_error=False)
+    return detectors
+
+
+@pytest.mark.parametrize("mass", [10.02, 10.2, 11.0])
+def test_outside_the_box_the_error_is_wide_enough_to_keep_the_truth(correction, mass, caplog):
+    truth = TRUTH | {"chirp_mass": mass}
+    detectors = without_noise(truth)
     likelihood = MarginalisedLikelihood(detectors, correction)
-    assert all(np.isfinite(likelihood.log_likelihood(TRUTH | {"chirp_mass": mass})) for mass in (11, 12))
+    exact = bilby.gw.GravitationalWaveTransient(detectors, generator("IMRPhenomXAS"))
+    nearby = [truth | {"chirp_mass": mass + offset} for offset in (0, -0.1, -0.05, -0.02, 0.02, 0.05, 0.1)]
+    wide, narrow = ([each.log_likelihood_ratio(point) for point in nearby] for each in (likelihood, exact))
+    assert wide[0] > narrow[0] - 25 > 100
+    assert wide[0] > max(wide) - 1
+    assert wide[0] - wide[4] < 0.1 * (narrow[0] - narrow[4])
     assert caplog.text.count("plain TaylorF2 with a wide error") == 1
 
 
-def test_the_closed_form_is_the_integral_over_the_error(correction, setup):
-    """Against quadrature over two coefficients, of the waveform itself and not its linearisation."""
+def test_marginalising_recovers_a_signal_that_a_sparse_correction_misses(corrections):
+    sparse, truth = (
+        corrections[0],
+        TRUTH | {"chirp_mass": 8.3, "mass_ratio": 0.85, "luminosity_distance": 40.0},
+    )
+    detectors = without_noise(truth)
+    likelihood = MarginalisedLikelihood(detectors, sparse)
+    means, variances = sparse.coefficients(Binary(8.3, 0.85))
+    marginalised = likelihood.log_likelihood(truth)
+    likelihood.correction = SimpleNamespace(
+        setup=sparse.setup, factor=sparse.factor, coefficients=lambda _: (means, 0 * variances)
+    )
+    assert marginalised > -30 > -100 > likelihood.log_likelihood(truth)
+
+
+def test_laplaces_method_gives_the_integral_over_the_error(correction, setup):
+    """Against quadrature over two coefficients."""
     rng, frequencies = np.random.default_rng(0), setup.band.frequencies
     template = correction.waveform(Binary(8.7, 0.64)) * setup.whitening
     template *= 200 / np.linalg.norm(template)
@@ -128,11 +185,13 @@ def test_rank_is_the_cumulative_posterior(centre, low):
     )
 
 
-def test_only_the_marginalised_likelihood_is_calibrated(correction, setup, accurate):
+def test_only_the_marginalised_likelihood_is_calibrated(corrections, setup, accurate):
+    sparse = corrections[1]
     likelihoods = {
-        "approximate": plain_likelihood(lambda binary: setup.generate("TaylorF2", binary)),
-        "marginalised": marginalised_likelihood(correction),
+        "approximate": plain_likelihood(partial(setup.generate, "TaylorF2")),
+        "corrected": plain_likelihood(sparse.waveform),
+        "marginalised": marginalised_likelihood(sparse),
     }
-    ranks = injection_ranks(correction, accurate, likelihoods, 30, 30, rng=np.random.default_rng(0))
-    assert stats.kstest(ranks["marginalised"], "uniform").pvalue > 0.01
-    assert stats.kstest(ranks["approximate"], "uniform").pvalue < 1e-4
+    ranks = injection_ranks(sparse, accurate, likelihoods, 30, 1000, rng=np.random.default_rng(0))
+    inside = {name: np.mean(np.abs(np.array(each) - 0.5) < 0.45) for name, each in ranks.items()}
+    assert inside["marginalised"] >= 0.8 > 0.6 >= max(inside["approximate"], inside["corrected"])

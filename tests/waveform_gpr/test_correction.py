@@ -79,6 +79,12 @@ def test_greedy_choices_are_those_of_refitting_after_each(corrections):
         points = np.vstack([points, candidates[chosen]])
 
 
+def test_the_fast_factor_is_the_plain_exponential(correction, setup):
+    coefficients = correction.coefficients(INSIDE)[0]
+    expected = np.exp(coefficients @ correction.basis)
+    np.testing.assert_allclose(correction.factor(coefficients, setup.nodes), expected, rtol=5e-7)
+
+
 def test_a_stored_correction_gives_the_same_waveform(correction, training, tmp_path):
     correction.save(tmp_path / "model.h5")
     np.testing.assert_array_equal(
@@ -121,3 +127,10 @@ def test_too_few_training_points_are_refused(setup):
 def test_unusable_boxes_are_refused(ranges, fixed, message):
     with pytest.raises(InputError, match=message):
         Space(ranges, fixed)
+
+
+def test_higher_modes_are_warned_of(setup, caplog):
+    outcome = study_approximant(setup, "IMRPhenomXHM", 5, 1, rng=np.random.default_rng(0))
+    outcome.report()
+    assert outcome.face_on_only == ["IMRPhenomXHM"]
+    assert "IMRPhenomXHM has higher modes" in caplog.text

@@ -117,6 +117,33 @@ def test_marginalising_leaves_only_the_error_of_the_interpolation():
     assert abs(best - TRUTH) < 0.2 * abs(uncorrected)
 
 
+def test_the_noise_error_of_the_corrected_waveform():
+    """The first term of eq. 59, which belongs to the likelihood of eq. 55."""
+    models, realisation = Models(0.01), noise(np.random.default_rng(0))
+
+    def corrected(mass):
+        return models.approximate(mass) - models.predict(mass)[0]
+
+    signal = 500 * accurate(TRUTH)
+    quiet = peak(lambda mass: log_likelihood(signal, corrected(mass), 500))
+    noisy = peak(lambda mass: log_likelihood(signal + realisation, corrected(mass), 500))
+    assert noisy - quiet == pytest.approx(
+        linear_shift(realisation, derivative(corrected, noisy)) / 500, rel=0.02
+    )
+
+
+def test_the_limit_of_the_marginalised_likelihood_ratio():
+    """Eq. 76."""
+    models = Models(0.01)
+    curve = models.marginalised(1e7 * accurate(TRUTH), 1e7)
+    best = peak(curve, reach=1e-4)
+    (mean, variance), slope = models.predict(best), derivative(models.approximate, best)
+    shift = linear_shift(models.difference(TRUTH) - mean, slope)
+    assert curve(TRUTH) - curve(best) == pytest.approx(
+        -(shift**2) * squared_norm(slope) / (2 * variance), rel=0.05
+    )
+
+
 def test_at_large_snr_only_the_marginalised_likelihood_keeps_the_truth():
     """Eqs. 70 and 76."""
     models = Models(1.0)

@@ -21,6 +21,8 @@ def contents(setup, accurate):
         "strain": np.pad(strain, ((0, 0), (setup.band.bins.start, 0))),
         "chirp_mass": masses,
         "mass_ratio": 0.7,
+        "chi_1": 0,
+        "chi_2": 0,
         "luminosity_distance": distances,
     }
 
@@ -62,6 +64,7 @@ def test_waveforms_outside_the_ranges_are_counted(contents, setup, tmp_path, cap
     [
         ("luminosity_distance", lambda _: None, "no dataset `luminosity_distance`"),
         ("luminosity_distance", np.negative, "must be positive"),
+        ("chi_2", lambda _: None, "no dataset `chi_2`"),
         ("strain", np.abs, "`strain` holds the type float64"),
         ("strain", np.transpose, "`strain` has the shape"),
         ("strain", lambda strain: strain * np.nan, "row 0 of `strain`.*NaN"),
@@ -87,3 +90,19 @@ def test_other_units_and_truncated_files_are_refused(contents, tmp_path):
     path.write_bytes(path.read_bytes()[:5000])
     with pytest.raises(InputError, match="cannot be read as HDF5"):
         read_waveforms(path, 20, 2048)
+
+
+@pytest.mark.parametrize(
+    "factor", [lambda _: 4096, lambda frequencies: np.clip((frequencies - 19.9) / 15, 0, 1)]
+)
+def test_a_wrong_scale_or_a_taper_is_refused(contents, setup, tmp_path, factor):
+    strain = contents["strain"] * factor(contents["frequencies"])
+    with pytest.raises(InputError, match="times as strong as TaylorF2"):
+        run(write(tmp_path, contents | {"strain": strain}), setup)
+
+
+def test_the_mergers_place_in_a_segment_is_not_learnt(contents, setup, tmp_path):
+    strain = contents["strain"] * np.exp(2j * np.pi * 1.5 * contents["frequencies"])
+    outcome = run(write(tmp_path, contents | {"strain": strain}), setup)
+    assert not outcome.correction.keeps_shifts
+    assert outcome.mismatches["corrected"].max() < 1e-5

@@ -38,7 +38,7 @@ def test_a_study_learns_a_known_error_from_a_file(snakemake, tmp_path):
 
     with h5py.File(tmp_path / "mine.h5", "w") as file:
         file.update(frequencies=band.frequencies, strain=[with_error(mass) / 100 for mass in masses])
-        file.update(chirp_mass=masses, mass_ratio=0.8, luminosity_distance=100)
+        file.update(chirp_mass=masses, mass_ratio=0.8, chi_eff=0, luminosity_distance=100)
     study = {"method": "waveform_gpr", "accurate_file": "mine.h5", "approximate": "IMRPhenomD"}
     snakemake(tmp_path, "results/studies/mine/model.h5", config={"studies": {"mine": study}})
     correction = Correction.load(tmp_path / "results" / "studies" / "mine" / "model.h5")

@@ -30,13 +30,13 @@ class Band:
                 f"Choose a spacing that gives {_FEWEST_BINS} to {_MOST_BINS:,}."
             )
 
-    @property
+    @cached_property
     def bins(self) -> slice:
         """The band's place in a series that starts at 0 Hz."""
         first, stop = (math.ceil(edge / self.spacing - 1e-6) for edge in (self.minimum, self.maximum))
         return slice(first, stop)
 
-    @property
+    @cached_property
     def size(self) -> int:
         """The number of frequencies."""
         return int(self.bins.stop - self.bins.start)

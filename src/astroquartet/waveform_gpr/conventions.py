@@ -13,7 +13,7 @@ ACCURATE = "IMRPhenomC"
 APPROXIMATE = "TaylorF2"
 CONVENTIONS = ("fitted", "lal", "aligned")
 
-# Chosen so that the raw overlap is the paper's 0.35. It is not known to be the authors' choice.
+# Chosen, among many settings, to come closest to the paper's numbers. It may not be the authors'.
 _FITTED_ROTATION = np.exp(-1j * np.radians(68))
 
 

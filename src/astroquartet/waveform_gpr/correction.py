@@ -21,6 +21,8 @@ UNITS = {"chirp_mass": "solMass", "minimum": "Hz", "maximum": "Hz", "spacing": "
 _FADE = 0.05
 # Shifts in time and phase that cannot be predicted to this many radians are taken to be arbitrary.
 _WORST_SHIFT_ERROR = 0.5
+# So is a typical shift of more than this many seconds, such as the merger's place in a transformed segment.
+_LONGEST_SHIFT = 0.1
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,9 @@ class Correction:
         shift_error, shape_error = (
             np.median(part.sum(axis=1)) ** 0.5 for part in np.hsplit(squares, [SHIFTS])
         )
-        keeps_shifts = bool(shift_error < max(_WORST_SHIFT_ERROR, 10 * shape_error))
+        seconds = coefficients[:, 1] * np.ptp(basis[1].imag) / np.ptp(setup.nodes) / (2 * np.pi)
+        is_smooth = shift_error < max(_WORST_SHIFT_ERROR, 10 * shape_error)
+        keeps_shifts = bool(is_smooth and np.median(np.abs(seconds)) < _LONGEST_SHIFT)
         return cls(setup, basis, regression, left_over, keeps_shifts)
 
     @property
@@ -105,10 +109,18 @@ class Correction:
                 return trust * means, trust * variances + (1 - trust) ** 2 * self._prior_variances
         return np.zeros(len(self.basis)), self._prior_variances
 
+    def nearest_coefficients(self, point: Real) -> Real:
+        """Return the mean coefficients at the nearest point of the box."""
+        unit = np.clip(self.setup.space.to_unit(point), 0, 1)
+        return self.regression.predict(unit[None])[0][0] * self._in_use
+
     def factor(self, coefficients: Real, frequencies: Real) -> Complex:
         """Return h / H for some coefficients, at frequencies inside the trained band."""
         log_ratio = (coefficients @ self.basis.view(np.float64)).view(np.complex128)
-        return np.exp(np.interp(frequencies, self.setup.nodes, log_ratio))
+        log_ratio = np.interp(frequencies, self.setup.nodes, log_ratio)
+        # Within one turn, single precision is good to 2e-7 rad, and its sines are several times faster.
+        phase = (log_ratio.imag - 2 * np.pi * np.rint(log_ratio.imag / (2 * np.pi))).astype(np.float32)
+        return np.exp(log_ratio.real) * (np.cos(phase) + 1j * np.sin(phase))
 
     def check_band(self, band: Band) -> None:
         """Refuse frequencies at which nothing was learnt."""

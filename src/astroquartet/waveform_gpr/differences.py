@@ -51,7 +51,8 @@ def measure_difference(accurate: Complex, approximate: Complex, band: Band, whit
     if power[both[1:]][np.abs(steps) > np.pi / 2].sum() > 1e-4 * power.sum():
         raise InputError(
             f"the phase between the two waveforms turns too fast to follow in steps of {band.spacing:g} Hz. "
-            "Use a finer frequency spacing or a higher minimum frequency"
+            "Use a finer frequency spacing or a higher minimum frequency; and check that supplied waveforms "
+            "are transformed with exp(−2πift)"
         )
     phase = np.angle(ratio[0]) + np.r_[0, np.cumsum(steps + usual)]
 

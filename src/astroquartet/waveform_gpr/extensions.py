@@ -48,27 +48,39 @@ def compare_placements(
 
 
 def calibrate(
-    dense: Correction, sparse: Correction, injections: int, snr: float, *, rng: np.random.Generator
+    dense: Correction,
+    medium: Correction,
+    sparse: Correction,
+    injections: int,
+    snr: float,
+    *,
+    rng: np.random.Generator,
 ) -> dict[str, Any]:
-    """Return the ranks of a P-P plot, and the Kolmogorov-Smirnov p-value of each likelihood's.
+    """Return the ranks of three P-P plots, and the Kolmogorov-Smirnov p-value of each curve.
 
-    A dense correction leaves too little error to matter. The sparse one tests the marginalisation itself.
+    The dense correction leaves too little error to matter. The medium one's is small, but matters for signals
+    ten times as loud. The sparse one's is too large for a first-order treatment.
     """
-    likelihoods = {
+    uncorrected = {
         "exact": plain_likelihood(_accurate),
         "approximate": plain_likelihood(partial(SETUP.generate, SETUP.approximate)),
-        "marginalised": marginalised_likelihood(dense),
-        "sparse_corrected": plain_likelihood(sparse.waveform),
-        "sparse_marginalised": marginalised_likelihood(sparse),
     }
-    ranks = injection_ranks(dense, _accurate, likelihoods, injections, snr, rng=rng)
-    # The central credible interval that just holds the truth. Biases of either sign add up in it.
-    levels = {name: np.abs(2 * np.array(each) - 1) for name, each in ranks.items()}
-    return {
-        **_DESCRIPTION,
-        "snr": snr,
-        "training_points": {"dense": len(dense.points), "sparse": len(sparse.points)},
-        "ranks": ranks,
-        "credible_levels": levels,
-        "p_values": {name: stats.kstest(each, "uniform").pvalue for name, each in levels.items()},
-    }
+    cases = {}
+    for name, correction, loudness in (
+        ("dense", dense, snr),
+        ("medium", medium, 10 * snr),
+        ("sparse", sparse, snr),
+    ):
+        others = uncorrected if name == "dense" else {"corrected": plain_likelihood(correction.waveform)}
+        likelihoods = {**others, "marginalised": marginalised_likelihood(correction)}
+        ranks = injection_ranks(correction, _accurate, likelihoods, injections, loudness, rng=rng)
+        # The central credible interval that just holds the truth. Biases of either sign add up in it.
+        levels = {curve: np.abs(2 * np.array(each) - 1) for curve, each in ranks.items()}
+        cases[name] = {
+            "snr": loudness,
+            "training_points": len(correction.points),
+            "ranks": ranks,
+            "credible_levels": levels,
+            "p_values": {curve: stats.kstest(each, "uniform").pvalue for curve, each in levels.items()},
+        }
+    return {**_DESCRIPTION, "injections": injections, "cases": cases}

@@ -42,7 +42,7 @@ def measure(
     caveat = (
         f"Not judged, as these settings were changed: {', '.join(changed)}"
         if changed
-        else "The time and phase convention and the noise curve were fitted to the paper's numbers"
+        else "Not an independent check: the convention, noise curve and band were fitted to the paper"
     )
     return [
         replace(row, note=". ".join(filter(None, (row.note, caveat))), judged=not changed) for row in rows
@@ -54,6 +54,7 @@ def changed_settings(settings: Mapping[str, Any]) -> list[str]:
     published = {
         "convention": "fitted",
         "noise_curve": "advanced_virgo",
+        "frequencies": {"minimum": 10, "maximum": 2048, "spacing": 0.0625},
         "mass_ratio": 0.75,
         "training_sets": {
             "start": 5.0,

@@ -32,7 +32,10 @@ def _maximise(points: Real, values: Real) -> Real:
     process.compute(points)
 
     def cost(vector: Real) -> tuple[float, Real]:
-        return process.nll(vector - offset, values), process.grad_nll(vector - offset, values)
+        # A unit normal prior keeps the ln length² together. Without it, a few points can write an axis off.
+        unlike = np.r_[0, 0, vector[2:] - vector[2:].mean()]
+        value, gradient = process.nll(vector - offset, values), process.grad_nll(vector - offset, values)
+        return value + unlike @ unlike / 2, gradient + unlike
 
     limits = [_LOG_NOISE_LIMITS, _LOG_VARIANCE_LIMITS, *[_LOG_SQUARED_LENGTH_LIMITS] * dimensions]
     options = {"ftol": 1e-4, "maxfun": 60}
@@ -55,7 +58,7 @@ class Regression:
 
     @classmethod
     def train(cls, points: Real, values: Real) -> "Regression":
-        """Maximise the marginal likelihood of each column."""
+        """Find the most probable hyperparameters of each column."""
         standard = (values - values.mean(axis=0)) / _spread(values)
         return cls(points, values, np.array([_maximise(points, column) for column in standard.T]))
 

@@ -182,7 +182,7 @@ def likelihoods(
 
 def conventions(training: TrainingSet, error: float, injected: float, points_per_gap: int) -> dict[str, Any]:
     """Return the overlap, and the likelihoods at one SNR, for a training set remade under each convention."""
-    coarse = max(points_per_gap // 2, 2)
+    coarse = points_per_gap // 2
     results = {}
     for convention in CONVENTIONS:
         remade = training

@@ -9,17 +9,19 @@ from astroquartet.errors import InputError
 from astroquartet.io.store import PathLike
 from astroquartet.waveform_gpr.arrays import Complex, Real
 from astroquartet.waveform_gpr.band import Band
-from astroquartet.waveform_gpr.space import PARAMETERS, Space, check_physical
+from astroquartet.waveform_gpr.space import Space, check_physical
 from astroquartet.waveform_gpr.waveforms import Binary
 
 MOST_WAVEFORMS = 1100
 
 _LAYOUT = (
-    "It needs `frequencies` (Hz), `strain` (complex, 1/Hz, a row a waveform), and for each row or for all "
-    "`luminosity_distance` (Mpc), `chirp_mass` (detector frame, solar masses) and `mass_ratio`."
+    "It needs `frequencies` (Hz); `strain` (complex, 1/Hz, the face-on plus polarisation, a row a waveform); "
+    "and for each row or for all, `luminosity_distance` (Mpc), `chirp_mass` (detector frame, solar masses), "
+    "`mass_ratio`, and the aligned spins `chi_1` and `chi_2` (or `chi_eff`, only if the two are equal)."
 )
 _UNITS = {
     "frequencies": ("hz",),
+    "strain": ("1/hz", "1 / hz", "hz-1", "hz^-1", "strain/hz", "s"),
     "luminosity_distance": ("mpc",),
     "chirp_mass": ("solmass", "msun", "m_sun"),
 }
@@ -86,7 +88,8 @@ def _read(file: h5py.File, minimum: float, maximum: float) -> SuppliedWaveforms:
     distances = _column(file, "luminosity_distance", count)
     if not np.all((distances > 0) & np.isfinite(distances)):
         raise InputError("`luminosity_distance` must be positive and finite.")
-    names = [name for name in PARAMETERS if name in file or name in ("chirp_mass", "mass_ratio")]
+    spins = ["chi_eff"] if "chi_eff" in file and not {"chi_1", "chi_2"} & set(file) else ["chi_1", "chi_2"]
+    names = ["chirp_mass", "mass_ratio", *spins]
     values = {name: _column(file, name, count) for name in names}
     for name, column in values.items():
         check_physical(name, column)

@@ -4,6 +4,7 @@ import contextlib
 import difflib
 import io
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -17,6 +18,7 @@ from astroquartet.waveform_gpr.band import Band
 
 # Listening to LAL is slow, but it names a missing data file only at the first call.
 _known_to_work: set[str] = set()
+_CRASHING = ("SpinTaylorT4Fourier", "SpinTaylorT5Fourier")
 
 
 @dataclass(frozen=True)
@@ -32,46 +34,36 @@ class Binary:
         return ", ".join(f"{name} = {value:.6g}" for name, value in vars(self).items())
 
 
-@cache
-def _approximant_numbers() -> dict[str, int]:
-    constants = {name: value for name, value in vars(lalsimulation).items() if isinstance(value, int)}
-    return {
-        name: number
-        for name, number in constants.items()
-        if re.match(r"[A-Z].*[a-z]|S?EOB|NR|TEOB", name)
-        and 0 <= number < lalsimulation.NumApproximants
-        and (
-            lalsimulation.SimInspiralImplementedFDApproximants(number)
-            or lalsimulation.SimInspiralImplementedTDApproximants(number)
-        )
-    }
+def _approximants(is_implemented: Callable[[int], int]) -> dict[str, int]:
+    numbers = filter(is_implemented, range(lalsimulation.NumApproximants))
+    return {lalsimulation.GetStringFromApproximant(number): number for number in numbers}
 
 
 @cache
 def find_approximant(name: str) -> int:
     """Return LAL's number for a frequency-domain approximant, or say why there is none."""
-    numbers = _approximant_numbers()
-    usable = {
-        each.lower(): each
-        for each, number in numbers.items()
-        if lalsimulation.SimInspiralImplementedFDApproximants(number)
-    }
-    if name in usable.values():
-        return numbers[name]
-    close = [usable[each] for each in difflib.get_close_matches(name.lower(), usable, n=3)]
+    if name in _CRASHING:
+        raise InputError(f"LAL crashes when it is asked for {name} with aligned spins. Try TaylorF2.")
+    usable = _approximants(lalsimulation.SimInspiralImplementedFDApproximants)
+    if name in usable:
+        return usable[name]
+    spellings = {each.lower(): each for each in usable}
+    close = [spellings[each] for each in difflib.get_close_matches(name.lower(), spellings, n=3)]
     mend = f"The nearest names are {', '.join(close)}." if close else "Try IMRPhenomXAS or TaylorF2."
     if name.endswith((".h5", ".hdf5")):
         raise InputError(f"{name} is not an approximant. A study names a file of waveforms as accurate_file.")
-    if name in numbers:
+    if name in _approximants(lalsimulation.SimInspiralImplementedTDApproximants):
         raise InputError(f"{name} is a time-domain approximant, and a frequency-domain one is needed. {mend}")
     raise InputError(f"Unknown approximant {name!r}: LAL has none of that name. {mend}")
 
 
-def _call_lal(approximant: str, binary: Binary, band: Band, reference_frequency: float) -> Complex:
+def _call_lal(
+    approximant: str, binary: Binary, band: Band, reference_frequency: float, inclination: float = 0.0
+) -> Complex:
     ratio = binary.mass_ratio
     mass_1 = binary.chirp_mass * (1 + ratio) ** 0.2 / ratio**0.6 * lal.MSUN_SI
     spins = (0.0, 0.0, binary.chi_1, 0.0, 0.0, binary.chi_2)
-    angles_and_eccentricity = (0.0,) * 5
+    angles_and_eccentricity = (inclination, 0.0, 0.0, 0.0, 0.0)
     plus, _ = lalsimulation.SimInspiralChooseFDWaveform(
         *(mass_1, ratio * mass_1, *spins, 1e6 * lal.PC_SI, *angles_and_eccentricity),
         *(
@@ -84,7 +76,7 @@ def _call_lal(approximant: str, binary: Binary, band: Band, reference_frequency:
         ),
     )
     strain = plus.data.data[band.bins]
-    return np.pad(strain, (0, band.size - len(strain)))
+    return np.concatenate([strain, np.zeros(band.size - len(strain))])
 
 
 def _call_and_listen(approximant: str, binary: Binary, band: Band, reference_frequency: float) -> Complex:
@@ -128,3 +120,10 @@ def generate(approximant: str, binary: Binary, band: Band, reference_frequency: 
             f"{band.maximum:g} Hz. Change the parameters or the frequencies."
         )
     return strain
+
+
+def has_higher_modes(approximant: str, binary: Binary, band: Band) -> bool:
+    """Return whether an inclined waveform is more than the face-on one, scaled as the dominant mode is."""
+    expected = generate(approximant, binary, band) * (1 + np.cos(1.0) ** 2) / 2
+    inclined = _call_lal(approximant, binary, band, 0.0, inclination=1.0)
+    return bool(np.linalg.norm(inclined - expected) > 1e-4 * np.linalg.norm(expected))

@@ -68,6 +68,7 @@ def placement(result: Result) -> Figure:
     greedy = result["greedy"]
     growth.axhline(greedy["approximate"].max(), color=VERMILION, linestyle="-.", label="Uncorrected: worst")
     growth.set(xlabel="Training points", ylabel=f"Mismatch at {greedy['corrected'].shape[1]} held-out points")
+    growth.set_ylim(top=1)
     growth.legend(loc="lower left")
     _plot_coverage(last, greedy["predicted"][-1], greedy["corrected"][-1])
     last.set_title(
@@ -79,33 +80,27 @@ def placement(result: Result) -> Figure:
 
 def probability_probability(result: Result) -> Figure:
     """The share of injections inside each central credible interval of chirp mass."""
-    figure = Figure(figsize=(10, 5.2))
-    sparse = {
-        "sparse_corrected": {"label": "Corrected, error ignored", "color": GREEN, "linestyle": "-."},
-        "sparse_marginalised": LIKELIHOODS["marginalised"],
+    figure = Figure(figsize=(13, 5))
+    styles = {
+        **LIKELIHOODS,
+        "corrected": {"label": "Corrected, error ignored", "color": GREEN, "linestyle": ":"},
     }
-    count = len(result["credible_levels"]["exact"])
-    level = np.linspace(0, 1, 201)[1:-1]
+    count, level = result["injections"], np.linspace(0, 1, 201)[1:-1]
     band = np.divide(stats.binom.interval(0.95, count, level), count)
-    for axes, kind, styles in zip(
-        figure.subplots(1, 2), ("dense", "sparse"), (LIKELIHOODS, sparse), strict=True
-    ):
+    for axes, case in zip(figure.subplots(1, 3, sharey=True), result["cases"].values(), strict=True):
         axes.fill_between(level, *band, color="#DDDDDD", label="95% of calibrated runs, at each level")
-        for name, style in styles.items():
-            label = f"{style['label']}: $p$ = {result['p_values'][name]:.2g}"
-            axes.ecdf(result["credible_levels"][name], **{**style, "label": label})
-        axes.set(
-            xlabel="Credible level",
-            ylabel="Share of injections within the interval",
-            xlim=(0, 1),
-            ylim=(0, 1),
-        )
-        axes.set_title(f"{result['training_points'][kind]} training points")
+        for name, levels in case["credible_levels"].items():
+            label = f"{styles[name]['label']}: $p$ = {case['p_values'][name]:.2g}"
+            axes.ecdf(levels, **{**styles[name], "label": label})
+        axes.set(xlabel="Credible level", xlim=(0, 1), ylim=(0, 1))
+        axes.set_title(f"{case['training_points']} training points, SNR {case['snr']:g}")
         axes.legend(loc="upper left")
+    figure.axes[0].set_ylabel("Share of injections within the interval")
     add_caveat(
         figure,
         _describe(result),
-        f"{count} injections in Gaussian noise, at SNR {result['snr']:g} in the middle of the ranges. "
-        "Chirp mass, time and phase are inferred; the rest is known. The p-values are Kolmogorov-Smirnov's.",
+        f"{count} injections in Gaussian noise a panel; the SNR is that in the middle of the ranges. "
+        "Chirp mass is inferred on a grid, with time and phase integrated out; the rest is known. "
+        "Marginalised is over amplitude and phase errors, not eq. 28. The p-values are Kolmogorov-Smirnov's.",
     )
     return figure

@@ -87,7 +87,19 @@ def matern_hyperlikelihood(result: Result) -> Figure:
     by_shape.set(xlabel=r"Matérn order $\eta$", ylabel=ylabel, xmargin=0)
     for axes in (whole, by_length, by_shape):
         axes.legend(loc="lower left" if axes is not by_shape else "lower right")
-    note_convention(figure, result, "The paper finds no peak, but a ridge that rises to η → ∞.")
+    gains = {
+        family: result[family]["D0"]["log_hyperlikelihood"].max(axis=1) - smooth["peak"]
+        for family in ("matern", "cauchy", "power_law_exponential")
+    }
+    peaks = "; ".join(
+        f"{name} {gain.max():+.1f} at η = {result[family]['D0']['shapes'][gain.argmax()]:.2g}"
+        for name, (family, gain) in zip(("Matérn", "Cauchy", "power law"), gains.items(), strict=True)
+    )
+    note_convention(
+        figure,
+        result,
+        f"In the paper no family beats the squared exponential. Here ln Z differs from its peak by: {peaks}.",
+    )
     return figure
 
 

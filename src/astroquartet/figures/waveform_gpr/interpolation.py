@@ -97,6 +97,7 @@ def noise_curves(result: Result) -> Figure:
         noise.loglog(result["frequencies"], np.sqrt(np.minimum(curve["density"], 1e-30)), **styles[name])
         evidence.plot(curve["lengths"], np.exp(curve["log_hyperlikelihood"] - curve["peak"]), **line)
     _plot(overlap, result, "overlap", styles)
+    least = [each["overlap"].min() for each in result["interpolants"].values()]
     peaks = [curve["length"] for curve in result["curves"].values()]
     noise.set(xlabel="Frequency [Hz]", ylabel=r"$\sqrt{S_n}$ [Hz$^{-1/2}$]", ylim=(2e-24, 1e-20), xmargin=0)
     noise.legend(loc="upper center")
@@ -107,6 +108,8 @@ def noise_curves(result: Result) -> Figure:
     add_caveat(
         figure,
         CONVENTIONS[result["convention"]],
-        "The paper finds overlaps above 0.994. It states neither its band nor its top hat's edges.",
+        f"From {result['frequencies'][0]:g} Hz, the least overlaps here are {min(least):.3f} to "
+        f"{max(least):.3f}. The paper's are above 0.994, with the top hat worst; it states neither its band "
+        "nor the top hat's edges.",
     )
     return figure
