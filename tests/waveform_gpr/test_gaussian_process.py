@@ -113,6 +113,7 @@ def test_the_batched_regression_agrees_with_george(scalars):
     columns = np.column_stack([values, 100 * np.cos(9 * points[:, 1])])
     regression, targets = Regression.train(points, columns), np.array([[0.3, 0.8], [1.1, 0.0]])
     means, variances = regression.predict(targets)
+    np.testing.assert_allclose(regression.predict(targets[:1]), (means[:1], variances[:1]), rtol=1e-4)
     for index, column in enumerate(columns.T):
         process, centred = build_process(regression.hyperparameters[index]), column - column.mean()
         process.compute(points)

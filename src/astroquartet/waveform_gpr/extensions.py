@@ -59,7 +59,7 @@ def calibrate(
     """Return the ranks of three P-P plots, and the Kolmogorov-Smirnov p-value of each curve.
 
     The dense correction leaves too little error to matter. The medium one's is small, but matters for signals
-    ten times as loud. The sparse one's is too large for a first-order treatment.
+    ten times as loud. The sparse one's reaches tenths of a radian.
     """
     uncorrected = {
         "exact": plain_likelihood(_accurate),

@@ -20,7 +20,7 @@ def log_marginalised_likelihood(
     """Return −ln(1 + A²σ²) − ‖s − A(H − μ)‖² / 2(1 + A²σ²) (eq. 28).
 
     This suits data without noise, as in the paper. With noise, ‖n‖² is twice the number of bins, and
-    dividing it by 1 + A²σ² draws the peak to wherever σ² is largest: use `marginal.ErrorMarginaliser` then.
+    dividing it by 1 + A²σ² draws the peak to wherever σ² is largest: use `MarginalisedLikelihood` then.
     """
     broadening = 1 + amplitude**2 * variance
     return log_likelihood(data, approximate - mean, amplitude) / broadening - float(np.log(broadening))

@@ -83,7 +83,9 @@ class Regression:
         identity = np.eye(len(self.points))
         matrices = self.covariance(self.points, self.points) + self.noise[:, None, None] * identity
         factors = np.linalg.cholesky(matrices)
-        return np.array([linalg.solve_triangular(factor, identity, lower=True) for factor in factors])
+        return np.array(
+            [linalg.solve_triangular(factor, identity, lower=True) for factor in factors], order="C"
+        )
 
     @cached_property
     def _whitened_values(self) -> Real:
@@ -91,7 +93,14 @@ class Regression:
 
     def project(self, targets: Real) -> Real:
         """Return L⁻¹K_*, as (process, training point, target)."""
-        return self._inverse_factors @ self.covariance(self.points, targets)
+        covariances = self.covariance(self.points, targets)
+        if len(targets) > 1:
+            return self._inverse_factors @ covariances
+        # For a sampler's single point, reading the factors is the whole cost, and this reads only half.
+        pairs = zip(self._inverse_factors, covariances[:, :, 0], strict=True)
+        return np.array([linalg.blas.dtrmv(factor.T, column, trans=1) for factor, column in pairs])[
+            :, :, None
+        ]
 
     def variance_left(self, projected: Real) -> Real:
         """Return eq. 25 with the white noise, as (process, target), for values of unit variance."""
