@@ -98,7 +98,7 @@ def matern_hyperlikelihood(result: Result) -> Figure:
     note_convention(
         figure,
         result,
-        f"In the paper no family beats the squared exponential. Here ln Z differs from its peak by: {peaks}.",
+        f"In the paper the squared exponential beats these three. Their gain in ln Z here: {peaks}.",
     )
     return figure
 
