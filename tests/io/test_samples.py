@@ -128,22 +128,9 @@ def test_pooled_campaigns_give_the_mean_of_their_estimates():
     assert estimates[2] == pytest.approx(np.mean(estimates[:2]))
 
 
-def test_the_two_real_catalogues_agree_on_gw150914(shared_data):
-    folder = shared_data / "gwtc3_population"
-    (own,) = read_events(
-        list(folder.glob("samples_per_event/GW150914*")), Conventions("detector", "Mpc", **NAMED)
-    ).values()
-    events = read_events(
-        [folder / "samples_69x1000.nc"],
-        Conventions("source", spin_prior="isotropic", prior_column_spins="absent"),
-    )
-    assert len(events) == 69
-    # They are separate analyses of the event. A wrong frame would move the mass by 3 solar masses.
-    for name, tolerance in (
-        ("mass_1_source", 2),
-        ("mass_ratio", 0.04),
-        ("chi_eff", 0.05),
-        ("redshift", 0.01),
-    ):
-        medians = [np.median(getattr(each, name)) for each in (own, events["GW150914"])]
-        assert medians[0] == pytest.approx(medians[1], abs=tolerance)
+def test_the_named_prior_agrees_with_the_prior_column_of_a_real_catalogue(shared_data):
+    files = [shared_data / "gwtc3_population/samples_69x1000.nc"]
+    named = read_events(files, Conventions("source", **NAMED))
+    own = read_events(files, Conventions("source", spin_prior="isotropic", prior_column_spins="absent"))
+    assert len(own) == 69
+    assert max(np.log(named[name].prior / own[name].prior).std() for name in own) < 0.01

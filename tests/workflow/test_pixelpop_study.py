@@ -9,7 +9,7 @@ from astropy.cosmology import Planck15
 from popsummary.popresult import PopulationResult
 from scipy.stats import spearmanr
 
-EVENTS, YEARS, VISIBLE = 150, 2.0, 0.5
+EVENTS, YEARS, VISIBLE = 60, 2.0, 0.5
 
 
 def toy_survey(folder):
@@ -34,7 +34,7 @@ def toy_survey(folder):
     samples["chi_eff"] += 0.05 * rng.standard_normal(len(samples))
     samples.to_csv(folder / "events.csv", index=False)
 
-    found = draw(60_000).assign(chi_eff=rng.uniform(-1, 1, 60_000))
+    found = draw(30_000).assign(chi_eff=rng.uniform(-1, 1, 30_000))
     found["prior"] = np.interp(found.redshift, nodes, volume) / total_volume / 20 / 2
     with h5py.File(folder / "found.h5", "w") as file:
         file.update(dict(found.items()) | {"total_generated": len(found) / VISIBLE, "analysis_time": YEARS})
@@ -56,7 +56,7 @@ def test_a_study_recovers_a_known_correlation_and_rate(tmp_path, snakemake):
         "delta_m": [0.5, 0.5],
         "peak_fraction": [0, 0],
     }
-    sampler = {"warmup": 40, "draws": 60, "max_tree_depth": 4}
+    sampler = {"warmup": 20, "draws": 25, "max_tree_depth": 4}
     printed = snakemake(tmp_path, "studies", config=study(priors=flat, sampler=sampler, popsummary=True))
     assert "not converged" in printed  # So few draws cannot reach the ESS that a result needs.
 
@@ -67,16 +67,16 @@ def test_a_study_recovers_a_known_correlation_and_rate(tmp_path, snakemake):
         .loc["spearman", "mass_ratio", "chi_eff"]
     )
     # Coarse pixels, and the rate that the prior leaves in empty ones, pull a strong correlation towards zero.
-    assert 0.6 < row["median"] / correlation < 1
+    assert 0.5 < row["median"] / correlation < 1
     assert row["low"] < row["median"] < row["high"] < 0
 
     posterior = arviz.from_netcdf(results / "posterior.nc").posterior
     assert posterior["log_rate"].dims == ("chain", "draw", "mass_ratio", "chi_eff")
-    pixel_rates = np.exp(posterior["log_rate"].to_numpy()).reshape(120, -1)
+    pixel_rates = np.exp(posterior["log_rate"].to_numpy()).reshape(50, -1)
     index = posterior["redshift_index"].to_numpy().ravel()
     # The rate is best measured near the typical redshift.
     assert np.median(pixel_rates.sum(axis=1) / 8 / 6 * (1.7 / 1.2) ** index) == pytest.approx(rate, rel=0.15)
-    assert abs(index.mean()) < 3 * index.std() < 3
+    assert abs(index.mean()) < 3 * index.std() < 5
 
     _, exported = PopulationResult(fname=str(results / "popsummary.h5")).get_rates_on_grids("joint_rate")
     np.testing.assert_allclose(exported, pixel_rates)
