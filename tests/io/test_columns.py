@@ -11,7 +11,7 @@ def table():
     table = pd.DataFrame(
         {"a": [2.0, 50, 0, np.nan], "da": [0.01, 0.4, 1, 1], "b": [4.0, 5, 0, 1], "db": 0.03}
     )
-    table.attrs = {"path": "my.csv", "units": {"a": "kpc", "b": "kpc", "db": "Mpc"}}
+    table.attrs = {"path": "my.csv", "units": {"a": "kpc", "b": "kpc", "db": "kpc"}}
     return table
 
 
@@ -62,6 +62,14 @@ def test_bad_recipes_are_refused(table, recipes, message):
         Columns(table, recipes)["x_err"]
 
 
-def test_a_midpoint_of_two_units_is_refused(table):
+def test_a_noisy_logarithm_is_warned_of(table, caplog):
+    assert Columns(table, {"x": {"ln": "a", "error": 1}})["x_err"][0] == 0.5
+    assert "1 of 2 values of 'a' have errors over 20%" in caplog.text
+
+
+def test_mixed_units_are_refused(table):
+    table.attrs["units"]["db"] = "Mpc"
+    with pytest.raises(InputError, match="its error 'db' in Mpc"):
+        Columns(table, {"x": {"ln": "b", "error": "db"}})["x_err"]
     with pytest.raises(InputError, match="kpc and Mpc"):
         Columns(table, {"x": {"midpoint": ["a", "db"]}}).unit("x")

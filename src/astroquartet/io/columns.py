@@ -15,6 +15,10 @@ logger = logging.getLogger(__name__)
 
 Array = NDArray[np.float64]
 ERROR_SUFFIX = "_err"
+LOGARITHMS = ("ln", "log10")
+
+# The relative error beyond which a logarithm's error is far from normal.
+_LINEAR_ERROR = 0.2
 
 # Each operation's value, its derivative in each operand, and its unit from those of the operands.
 _OPERATIONS: dict[str, tuple[Callable[..., Array], Callable[..., tuple], str]] = {
@@ -71,6 +75,14 @@ class Columns:
             raise InputError(f"columns.{name}: {self.path} has its operands in {units[0]} and {units[1]}.")
         return _OPERATIONS[operation][2].format(*units)
 
+    def require_same_unit(self, value: str | float, error: str | float) -> None:
+        """Refuse a value and its error if the file states different units for them."""
+        units = self.unit(value), self.unit(error)
+        if None not in units and units[0] != units[1]:
+            raise InputError(
+                f"{self.path} has {value!r} in {units[0]}, but its error {error!r} in {units[1]}."
+            )
+
     def refuse(self, bad: NDArray[np.bool_], name: str | float, fault: str) -> None:
         """Raise an error that points at the first bad row of a column, if there is one."""
         if bad.any():
@@ -121,8 +133,17 @@ class Columns:
         operation, operands = self._parts(name)
         errors = _listed(self.recipes[name]["error"])
         defined = ~np.isnan(self[name])
-        for error in errors:
+        for operand, error in zip(operands, errors, strict=True):
             self.refuse(defined & (self[error] < 0), error, "is a negative error")
+            self.require_same_unit(operand, error)
+        if operation in LOGARITHMS:
+            noisy = (self[errors[0]] > _LINEAR_ERROR * self[operands[0]])[defined]
+            if noisy.sum() > 0.05 * noisy.size:
+                logger.warning(
+                    "%s: %d of %d values of %r have errors over %.0f%%, so %r is biased: its mean high and "
+                    "its scatter low. Consider fitting the column itself.",
+                    *(self.path, noisy.sum(), noisy.size, operands[0], 100 * _LINEAR_ERROR, name),
+                )
         slopes = _OPERATIONS[operation][1](*(self[each] for each in operands))
         variance = sum((slope * self[error]) ** 2 for slope, error in zip(slopes, errors, strict=True))
         return np.where(defined, np.sqrt(variance), np.nan)
