@@ -26,11 +26,28 @@ settings:
         rows: {type: integer, minimum: 50, maximum: 1000000, description: Its measurements.}
         bins: {type: integer, minimum: 1, maximum: 200, description: Its radial bins.}
         repeats: {type: integer, minimum: 1, maximum: 200, description: Fresh runs of it for the coverage.}
+    halos:
+      description: The halo application.
+      type: object
+      additionalProperties: false
+      properties:
+        table:
+          description: The TNG-100 table, as a path or an http(s) address; null for simulated stand-ins.
+          type: [string, "null"]
+          minLength: 1
+        checksum:
+          description: As sha256:<hex digits> or git-blob:<hex digits>; null for that of the paper's table.
+          type: [string, "null"]
+          pattern: "^(md5|sha1|sha256|sha512|git-blob):[0-9a-fA-F]+$"
+        stand_ins: {type: integer, minimum: 20, maximum: 50000, description: Halos to simulate.}
+        radial_bins: {type: integer, minimum: 1, maximum: 100, description: Radial bins of the covariance.}
+        bootstraps: {type: integer, minimum: 2, maximum: 100000, description: Resamples of the halos for KLLR.}
+        curves: {type: integer, minimum: 2, maximum: 100000, description: Posterior curves for the slopes.}
 
 study:
   type: object
   additionalProperties: false
-  required: [table, covariates, observables]
+  required: [table, covariates]
   properties:
     method: {const: pope}
     table:
@@ -85,13 +102,23 @@ study:
     observables:
       description: "Each observable's column with its error, as `value: error`."
       type: object
-      minProperties: 1
+      default: {}
       maxProperties: 12
       propertyNames: *name
       additionalProperties:
         description: The error is a column, a number, or null for exact values.
         type: [number, string, "null"]
         minimum: 0
+    counts:
+      description: "In place of observables, one column of Poisson counts, as `count: exposure`."
+      type: object
+      default: {}
+      maxProperties: 1
+      propertyNames: *name
+      additionalProperties:
+        description: The exposure is a column, a number, or null for 1.
+        type: [number, string, "null"]
+        exclusiveMinimum: 0
     error_covariances:
       description: Pairs of observables whose errors are correlated within a row.
       type: array
@@ -132,4 +159,8 @@ study:
       description: How the mean's uncertainty enters the covariance.
       enum: [diagonal, full, joint]
       default: diagonal
+    sensitivity:
+      description: Whether to refit with half and twice the length scales and the inducing points.
+      type: boolean
+      default: false
     sampler: *sampler

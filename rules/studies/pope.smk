@@ -4,6 +4,8 @@ POPE_STUDY = f"{STUDIES}/{{study}}"
 # A rule's parameters hold only the keys that it uses, so that a changed key reruns no more than it must.
 pope_keys = lambda *keys: lambda wildcards: {key: study_settings(wildcards)[key] for key in keys}
 pope_key = lambda key: lambda wildcards: study_settings(wildcards)[key]
+pope_studies_with = lambda key, given=True: [name for name in studies_of("pope") if bool(config["studies"][name][key]) == given]
+pope_pattern = lambda key, given=True: "|".join(map(re.escape, pope_studies_with(key, given))) or "(?!)"
 
 
 rule pope_study_data:
@@ -25,7 +27,7 @@ rule pope_study_data:
     params:
         seed=seed_for("pope_study_data"),
         code=code_of("pope_study_data"),
-        layout=pope_keys("covariates", "observables", "error_covariances", "columns", "keep"),
+        layout=pope_keys("covariates", "observables", "counts", "error_covariances", "columns", "keep"),
         bins=pope_key("bins"),
     script:
         "../../workflow_scripts/pope_study_data.py"
@@ -40,7 +42,7 @@ rule pope_study_mean:
     log:
         f"{POPE_STUDY}/logs/mean.log",
     wildcard_constraints:
-        study=study_pattern("pope"),
+        study=pope_pattern("counts", False),
     conda:
         "../../envs/base.yaml"
     threads: 1
@@ -65,7 +67,7 @@ rule pope_study_covariance:
     log:
         f"{POPE_STUDY}/logs/covariance.log",
     wildcard_constraints:
-        study=study_pattern("pope"),
+        study=pope_pattern("counts", False),
     conda:
         "../../envs/pope.yaml"
     threads: 1
@@ -80,6 +82,62 @@ rule pope_study_covariance:
         sampler=pope_key("sampler"),
     script:
         "../../workflow_scripts/pope_covariance.py"
+
+
+rule pope_study_counts:
+    input:
+        data=f"{POPE_STUDY}/data.h5",
+    output:
+        mean=f"{POPE_STUDY}/mean.h5",
+        mean_table=f"{POPE_STUDY}/mean.csv",
+        posterior=f"{POPE_STUDY}/posterior.h5",
+        table=f"{POPE_STUDY}/covariance.csv",
+    log:
+        f"{POPE_STUDY}/logs/counts.log",
+    wildcard_constraints:
+        study=pope_pattern("counts"),
+    conda:
+        "../../envs/pope.yaml"
+    threads: 1
+    resources:
+        mem_mb=4000,
+        runtime=120,
+    params:
+        seed=seed_for("pope_study_counts"),
+        code=code_of("pope_study_counts"),
+        grid=pope_keys("inducing_points", "length_scales"),
+        bins=pope_key("bins"),
+        min_rows=pope_key("min_rows"),
+        sampler=pope_key("sampler"),
+    script:
+        "../../workflow_scripts/pope_study_counts.py"
+
+
+rule pope_study_sensitivity:
+    input:
+        data=f"{POPE_STUDY}/data.h5",
+        mean=f"{POPE_STUDY}/mean.h5",
+        posterior=f"{POPE_STUDY}/posterior.h5",
+    output:
+        f"{POPE_STUDY}/sensitivity.csv",
+    log:
+        f"{POPE_STUDY}/logs/sensitivity.log",
+    wildcard_constraints:
+        study=study_pattern("pope"),
+    conda:
+        "../../envs/pope.yaml"
+    threads: 1
+    resources:
+        mem_mb=4000,
+        runtime=480,
+    params:
+        seed=seed_for("pope_study_sensitivity"),
+        code=code_of("pope_sensitivity"),
+        counts=pope_key("counts"),
+        options=pope_keys("mean_covariance", "min_rows"),
+        sampler=pope_key("sampler"),
+    script:
+        "../../workflow_scripts/pope_sensitivity.py"
 
 
 rule pope_study_figures:
@@ -114,3 +172,4 @@ rule pope_studies:
             study=studies_of("pope"),
             file=["rows.csv", "mean.csv", "covariance.csv", "mean.png", "covariance.png"],
         ),
+        expand(f"{POPE_STUDY}/sensitivity.csv", study=pope_studies_with("sensitivity")),

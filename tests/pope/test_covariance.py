@@ -10,7 +10,6 @@ from scipy import stats
 from astroquartet.errors import InputError
 from astroquartet.pope.bins import make_bins
 from astroquartet.pope.covariance import fit_covariance, normal_log_density
-from astroquartet.pope.kernel import unexplained_variance
 from astroquartet.pope.mean import fit_means
 from astroquartet.pope.priors import ALPHA, BETA, correlation_prior
 from astroquartet.pope.profiles import Profiles
@@ -84,12 +83,11 @@ def test_posterior_matches_quadrature_of_the_dense_likelihood(mean_covariance, r
     profiles = Profiles(("r",), r, ("s",), values, errors)
     mean = fit_means(profiles)["s"]
     features = mean.grid.features(r)
-    free = np.diag(mean.amplitude**2 * unexplained_variance(features))
-    centre, full = mean.predict(r)[0], features @ mean.root @ mean.root.T @ features.T + free
+    centre, full = mean.predict(r)[0], features @ mean.root @ mean.root.T @ features.T
     centre, covariance = {
         "diagonal": (centre, np.diag(np.diag(full))),
         "full": (centre, full),
-        "joint": (np.full(16, mean.offset), mean.amplitude**2 * features @ features.T + free),
+        "joint": (np.full(16, mean.offset), mean.amplitude**2 * features @ features.T),
     }[mean_covariance]
     tau = np.geomspace(0.005, 5, 400)
     density = tau**2 * stats.invgamma.pdf(tau**2, ALPHA, scale=BETA * scatter_unit(mean, errors) ** 2)

@@ -20,8 +20,7 @@ def test_curves_scatter_as_predicted(hernquist, rng):
     x = line(np.linspace(-3, 2, 9), 0.5)
     curves, (centre, deviation) = draw_curves(hernquist, x, 4000, rng=rng), hernquist.predict(x)
     np.testing.assert_allclose(curves.mean(axis=0), centre, atol=0.002)
-    assert (curves.std(axis=0) < 1.05 * deviation).all()
-    assert (curves.std(axis=0) > 0.4 * deviation).all()
+    np.testing.assert_allclose(curves.std(axis=0), deviation, rtol=0.05)
 
 
 @pytest.mark.parametrize("along", [0, 1])

@@ -8,7 +8,7 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 
 from astroquartet.errors import InputError
-from astroquartet.pope.kernel import draw_prior_curves, matern52, span_grid
+from astroquartet.pope.kernel import draw_prior_curves, matern52, span_grid, unexplained_variance
 from astroquartet.pope.mean import PRIOR_WIDTH, FitcLikelihood, fit_mean, fit_means
 from astroquartet.pope.profiles import Profiles
 from astroquartet.pope.stored import read_means, read_profiles, write_means, write_profiles
@@ -44,6 +44,7 @@ def test_likelihood_and_posterior_are_pymcs_fitc(surface, interpreted):
 
     value, _ = FitcLikelihood(grid, x, values, errors)(fit.amplitude, fit.scatter)
     assert value == pytest.approx(model.potentials[0].eval(), abs=1e-4)
+    variance -= fit.amplitude**2 * unexplained_variance(grid.features(x[:40]))
     np.testing.assert_allclose(fit.predict(x[:40]), [mean, np.sqrt(variance)], atol=1e-5)
 
 
@@ -102,6 +103,23 @@ def test_three_covariates_with_exact_and_absent_values(rng):
     fit = fit_means(profiles, span_grid("abc", x, {"a": 6}))["s"]
     assert np.std(fit.predict(x)[0] - truth) < 0.025
     assert fit.scatter == pytest.approx(0.1, rel=0.08)
+
+
+def test_a_coarse_grid_is_warned_of_and_takes_nothing_from_the_scatter(rng, caplog):
+    x = rng.uniform([-3, 0, 0, 0], [2, 1, 1, 1], (1500, 4))
+    values = rng.normal(x[:, 1] - x[:, 0] - 3 * np.logaddexp(0, x[:, 0]), 0.1)[:, None]
+    profiles = Profiles(tuple("abcd"), x, ("s",), values, 0 * values)
+    centre, deviation = fit_means(profiles, span_grid("abcd", x, {"a": 8}))["s"].predict(x)
+    assert np.sqrt(np.mean((values[:, 0] - centre) ** 2 - deviation**2)) == pytest.approx(0.1, abs=0.015)
+    assert "may be too few" in caplog.text
+
+
+def test_a_wild_value_with_a_wild_error_does_no_harm(toy):
+    profiles, means = toy
+    values, errors = profiles.values.copy(), profiles.errors.copy()
+    values[0] = errors[0] = 1e8
+    fit = fit_means(replace(profiles, values=values, errors=errors))["ln_rho_1"]
+    assert fit.scatter == pytest.approx(means["ln_rho_1"].scatter, rel=0.01)
 
 
 def test_stored_data_and_means_come_back(toy, tmp_path):

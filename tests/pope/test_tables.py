@@ -28,14 +28,15 @@ def test_every_row_is_used_or_counted(path, caplog):
     np.testing.assert_equal(profiles.values, [[1, 2], [1.1, np.nan], [np.nan, 2.2]] * 2)
     assert dict(report_rows(tally, profiles, make_bins(profiles, {"r": [0, 2.5]})).to_numpy()) == {
         "read": 12,
-        "dropped: outside keep.r": 4,
+        "dropped: no value for keep.r": 2,
+        "dropped: outside keep.r": 2,
         "dropped: no observable with its error": 2,
         "used without a: no finite value and error": 2,
         "used without b: no finite value and error": 2,
         "used": 6,
         "used for the mean only: outside the bins": 2,
     }
-    assert "4 dropped: outside keep.r" in caplog.text
+    assert "2 dropped: outside keep.r" in caplog.text
 
 
 def test_an_error_may_be_a_number_or_absent(path):
@@ -54,8 +55,9 @@ def test_error_covariances_fill_each_rows_matrix(path):
     ("change", "message"),
     [
         ({"keep": {}}, "line 7, column 'da': -99 is a negative error"),
-        ({"keep": {"r": [10, 20]}}, "No row.*6 dropped: outside keep.r"),
+        ({"keep": {"r": [10, 20]}}, "No row.*5 dropped: outside keep.r"),
         ({"covariates": ["radius"]}, "no column 'radius'"),
+        ({"counts": {"cov": None}}, "either `observables` or `counts`"),
         ({"covariates": ["a"]}, "also names an observable"),
         ({"error_covariances": [["a", "b", 0.03]]}, "line 2.*cannot be the covariance"),
         ({"error_covariances": [["a", "c", 0]]}, "two of the observables"),
@@ -72,6 +74,21 @@ def test_error_covariances_fill_each_rows_matrix(path):
 def test_faults_are_named(path, change, message):
     with pytest.raises(InputError, match=message):
         read_tables([path], Layout(**LAYOUT | change))
+
+
+def test_a_raw_error_for_a_logarithm_is_questioned(path, caplog):
+    read_tables([path], Layout(["r"], {"x": "db"}, columns={"x": {"ln": "b"}}))
+    assert "'db' is taken as the error of the logarithm" in caplog.text
+
+
+def test_counts_keep_their_zeros(tmp_path):
+    (tmp_path / "my.csv").write_text("r,n,volume,x\n1,0,2,0.5\n2,6,3,0\n3,,4,1\n")
+    counts, _, tally = read_tables([tmp_path / "my.csv"], Layout(["r"], counts={"n": "volume"}))
+    np.testing.assert_equal([counts.counts, counts.exposures], [[0, 6], [2, 3]])
+    assert tally["dropped: no count with its exposure"] == 1
+    for wrong, message in [({"x": None}, "line 2.*not a count"), ({"n": "x"}, "line 3.*not an exposure")]:
+        with pytest.raises(InputError, match=message):
+            read_tables([tmp_path / "my.csv"], Layout(["r"], counts=wrong))
 
 
 def test_units_must_agree(tmp_path):

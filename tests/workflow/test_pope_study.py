@@ -63,3 +63,25 @@ def test_a_missing_column_stops_the_study_before_any_fit(snakemake, folder):
     assert "Did you mean 'log_mass'?" in printed
     assert "Traceback" not in printed
     assert not (folder / "results/studies/clusters/mean.h5").exists()
+
+
+def test_counts_recover_a_satellite_profile(snakemake, tmp_path):
+    """An NFW number density with a scatter of 0.4, counted in shells; about half of them are empty."""
+
+    def log_density(log_r):
+        return np.log(0.5) - np.log(10**log_r) - 2 * np.log(0.2 + 10**log_r)
+
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"log_r": np.tile(np.linspace(-1.5, 0, 12), 100)})
+    table["volume"] = 4 * np.pi * 10 ** (3 * table["log_r"]) * 0.3 * rng.uniform(0.5, 3, 1200)
+    table["satellites"] = rng.poisson(table["volume"] * np.exp(rng.normal(log_density(table["log_r"]), 0.4)))
+    table.to_csv(tmp_path / "shells.csv", index=False)
+    study = {"method": "pope", "table": "shells.csv", "covariates": ["log_r"], "sampler": STUDY["sampler"]}
+    study |= {"counts": {"satellites": "volume"}, "bins": {"log_r": [-0.6, 0]}}
+    snakemake(tmp_path, "results/studies/shells/mean.csv", config={"studies": {"shells": study}})
+
+    mean = pd.read_csv(tmp_path / "results/studies/shells/mean.csv")
+    assert (abs(mean["mean"] - log_density(mean["log_r"])) < 3.5 * mean["sd"]).all()
+    assert mean["sd"].median() < 0.1
+    scatter = pd.read_csv(tmp_path / "results/studies/shells/covariance.csv").iloc[0]
+    assert abs(scatter["median"] - 0.4) < 1.75 * (scatter["high"] - scatter["low"]) < 0.25

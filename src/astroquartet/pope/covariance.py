@@ -12,7 +12,7 @@ from astroquartet.errors import InputError
 from astroquartet.pope.bins import Bins
 from astroquartet.pope.mean import MeanProfile
 from astroquartet.pope.posterior import CovariancePosterior, name_quantities
-from astroquartet.pope.priors import correlation_prior, scatter_prior
+from astroquartet.pope.priors import correlation_prior, mean_steps, scatter_prior
 from astroquartet.pope.profiles import Profiles
 from astroquartet.pope.residuals import (
     MIN_ROWS,
@@ -47,21 +47,6 @@ def normal_log_density(residuals: Sequence[TensorVariable], covariance: Matrix) 
     return -pt.sum(total) / 2
 
 
-def _mean_steps(means: Sequence[Sequence[MeanProfile]], *, joint: bool) -> TensorVariable:
-    """Return z, shape (data set, M, m), where the weights of a mean are w = weights + root z.
-
-    With step 1's posterior as the prior, z is standard normal. If `joint`, w has step 1's own prior instead,
-    so that the data count once.
-    """
-    weights = np.array([[mean.weights / mean.amplitude for mean in each] for each in means])
-    if not joint:
-        return pm.Normal("mean_step", shape=weights.shape)
-    roots = np.array([[mean.root / mean.amplitude for mean in each] for each in means])
-    steps = pm.Flat("mean_step", shape=weights.shape)
-    pm.Potential("mean_prior", -pt.sum((weights + pt.sum(roots * steps[:, :, None, :], axis=-1)) ** 2) / 2)
-    return steps
-
-
 def _add_likelihood(data: Residuals, steps: TensorVariable | None) -> None:
     """Add the priors on Σ and eq. 15 to the model; `steps` holds the z of each block."""
     bins, size = data.units.shape
@@ -69,6 +54,10 @@ def _add_likelihood(data: Residuals, steps: TensorVariable | None) -> None:
     pm.Deterministic("quantities", pt.stack([*(scatter[j] for j in range(size)), *correlation.values()], 1))
 
     bin_of_block = np.repeat(np.arange(bins), data.blocks)
+    seen = np.logical_or.reduceat(data.present.any(axis=1), data.blocks.cumsum() - data.blocks)
+    if not seen.all():
+        # A τ with no data is not reported, but its prior's long tail would make the shared chain diverge.
+        pm.Potential("unseen", -pt.sum(~seen.T * pt.log(scatter / data.units.T) ** 2) * 8)
     covariance = {}
     for j, k in combinations_with_replacement(range(size), 2):
         intrinsic = scatter[j] * scatter[k] * correlation.get((j, k), 1.0)
@@ -109,7 +98,7 @@ def fit_covariances(
         steps = None
         if mean_covariance != "diagonal":
             set_of_block = np.repeat(np.arange(len(parts)), [len(part.values) for part in parts])
-            steps = _mean_steps(means, joint=mean_covariance == "joint")[set_of_block]
+            steps = mean_steps(means, joint=mean_covariance == "joint")[set_of_block]
         _add_likelihood(join(parts), steps)
 
     sampled, divergences = sample(build, ["quantities"], sampler or Sampler(), rng=rng)

@@ -17,6 +17,8 @@ logger = logging.getLogger(__name__)
 PRIOR_WIDTH = 10.0
 _BOUNDS = (1e-4, 1e3)
 _MIN_ROWS = 3
+# A grid is coarse if FITC's leftover variance is over this share of a typical row's variance.
+_COARSE = 0.1
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,9 @@ class MeanProfile:
     def predict(self, x: Array, *, derivative: int = 0, along: int = 0) -> tuple[Array, Array]:
         """Return the posterior mean and standard deviation of ⟨s|x⟩ at points x, shape (n, N).
 
-        With `derivative` 1 or 2, they are those of the curves' derivative along the covariate `along`.
+        With `derivative` 1 or 2, they are those of the curves' derivative along the covariate `along`. FITC's
+        leftover variance σ_gp² (1 − |v|²) is not included: it is no part of the curves or of the residuals,
+        so step 2 would take it out of the intrinsic scatter.
         """
         mean, variance = np.empty(len(x)), np.empty(len(x))
         for chunk in self.grid.chunks(len(x)):
@@ -50,7 +54,6 @@ class MeanProfile:
             mean[chunk], variance[chunk] = features @ self.weights, _squared_norms(features @ self.root)
             if not derivative:
                 mean[chunk] += self.offset
-                variance[chunk] += self.amplitude**2 * unexplained_variance(features)
         return mean, np.sqrt(variance)
 
 
@@ -125,7 +128,9 @@ def _maximise_posterior(likelihood: FitcLikelihood, rows: int) -> Array:
 
 def fit_mean(grid: InducingGrid, x: Array, values: Array, errors: Array) -> MeanProfile:
     """Fit one observable. It is centred and scaled for the fit, and the result is in its own units."""
-    offset, scale = float(values.mean()), float(values.std())
+    # A wild value with an error to match must not set the scale.
+    typical = values[errors <= 30 * np.hypot(np.median(errors), np.median(abs(values - np.median(values))))]
+    offset, scale = float(typical.mean()), float(typical.std() or values.std())
     likelihood = FitcLikelihood(grid, x, (values - offset) / scale, errors / scale)
     amplitude, scatter = _maximise_posterior(likelihood, len(x))
     weights, root = likelihood.condition(amplitude, scatter)
@@ -143,5 +148,14 @@ def fit_means(profiles: Profiles, grid: InducingGrid | None = None) -> dict[str,
             raise InputError(f"The observable {name!r} has {len(values)} values; a fit needs {_MIN_ROWS}.")
         if np.ptp(values) == 0:
             raise InputError(f"The observable {name!r} is {values[0]:g} in every row. Leave it out.")
-        means[name] = fit_mean(grid, profiles.covariates[rows], values, profiles.errors[rows, index])
+        x, errors = profiles.covariates[rows], profiles.errors[rows, index]
+        means[name] = mean = fit_mean(grid, x, values, errors)
+        leftover = mean.amplitude**2 * unexplained_variance(grid.features(x[:: 1 + len(x) // 1000])).mean()
+        if leftover > _COARSE * (mean.scatter**2 + np.median(errors) ** 2):
+            logger.warning(
+                "The inducing points may be too few for %r: they leave %.2g of its prior unresolved. What "
+                "they miss counts as scatter. Raise inducing_points, or set sensitivity: true.",
+                name,
+                np.sqrt(leftover),
+            )
     return means

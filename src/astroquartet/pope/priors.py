@@ -1,5 +1,6 @@
-"""The priors on the covariance of each bin (eqs. 17 to 21), as PyMC variables."""
+"""The priors on the covariance of each bin (eqs. 17 to 21) and on the mean, as PyMC variables."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
@@ -7,6 +8,7 @@ import pymc as pm
 import pytensor.tensor as pt
 from pytensor.tensor import TensorVariable
 
+from astroquartet.pope.mean import MeanProfile
 from astroquartet.pope.profiles import Array
 
 # α and β of eq. 18, for τ in units of the scatter of all bins together: nearly flat in ln τ above 0.1.
@@ -43,3 +45,18 @@ def correlation_prior(size: int, bins: int) -> dict[tuple[int, int], TensorVaria
             remainder = remainder * pt.sqrt(1 - value**2)
         lower[k, k] = remainder
     return {(j, k): pt.add(0.0, *(lower[j, i] * lower[k, i] for i in range(j + 1))) for j, k in pairs}
+
+
+def mean_steps(means: Sequence[Sequence[MeanProfile]], *, joint: bool) -> TensorVariable:
+    """Return z, shape (data set, M, m), where the weights of a mean are w = weights + root z.
+
+    With step 1's posterior as the prior, z is standard normal. If `joint`, w has step 1's own prior instead,
+    so that the data count once.
+    """
+    weights = np.array([[mean.weights / mean.amplitude for mean in each] for each in means])
+    if not joint:
+        return pm.Normal("mean_step", shape=weights.shape)
+    roots = np.array([[mean.root / mean.amplitude for mean in each] for each in means])
+    steps = pm.Flat("mean_step", shape=weights.shape)
+    pm.Potential("mean_prior", -pt.sum((weights + pt.sum(roots * steps[:, :, None, :], axis=-1)) ** 2) / 2)
+    return steps

@@ -59,3 +59,38 @@ class Profiles:
         independent = np.eye(len(self.observable_names))
         correlations = independent if self.error_correlations is None else self.error_correlations
         return errors[:, :, None] * correlations * errors[:, None, :]
+
+
+@dataclass(frozen=True)
+class Counts:
+    """n rows of one discrete observable (Section 5.2).
+
+    Attributes:
+        covariate_names: N names. The first covariate is the distance from the centre.
+        covariates: Shape (n, N).
+        name: The observable's name. Its profile s is ln(expected count / exposure).
+        counts: Whole numbers, shape (n,).
+        exposures: The volume, area or time that each count was taken in.
+    """
+
+    covariate_names: tuple[str, ...]
+    covariates: Array
+    name: str
+    counts: Array
+    exposures: Array
+
+    def __post_init__(self) -> None:
+        if not (np.isfinite(self.counts) & (self.counts >= 0) & (self.counts == np.floor(self.counts))).all():
+            raise InputError("Counts must be whole numbers, 0 or more.")
+        if not (np.isfinite(self.exposures) & (self.exposures > 0)).all():
+            raise InputError("Exposures must be finite and above 0.")
+        if np.ptp(self.counts) == 0:
+            raise InputError(
+                f"{self.name!r} is {self.counts[0]:g} in every row, so there is no profile to fit."
+            )
+
+    def as_profiles(self) -> Profiles:
+        """Return ln(count / exposure) of each row, for binning and drawing; it is absent for a count of 0."""
+        counts = np.where(self.counts > 0, self.counts, np.nan)[:, None]
+        values = np.log(counts / self.exposures[:, None])
+        return Profiles(self.covariate_names, self.covariates, (self.name,), values, counts**-0.5)

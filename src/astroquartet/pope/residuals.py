@@ -1,5 +1,6 @@
 """What step 1 hands to step 2: each row's residual from the mean, laid out in blocks of one bin each."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from itertools import combinations
@@ -9,7 +10,6 @@ from numpy.typing import NDArray
 
 from astroquartet.errors import InputError
 from astroquartet.pope.bins import Bins
-from astroquartet.pope.kernel import unexplained_variance
 from astroquartet.pope.mean import MeanProfile
 from astroquartet.pope.profiles import Array, Profiles
 
@@ -17,7 +17,9 @@ MIN_ROWS = 20
 
 # Rows of a block share their bin's covariance, so the likelihood and its gradient run as vector code.
 _BLOCK = 32
-_MAX_MODE_BYTES = 5e8
+# Sampling holds about four copies of the largest array.
+_BYTES_AN_ELEMENT = 32
+_MAX_BYTES = 2e9
 
 
 def count_rows(present: NDArray[np.bool_], index: NDArray[np.int64], bins: Bins) -> NDArray[np.int64]:
@@ -33,6 +35,14 @@ def require_a_full_bin(rows: NDArray[np.int64], min_rows: int) -> None:
         raise InputError(
             f"No bin has {min_rows} rows; the fullest has {rows.max()}. Check that the edges cover the "
             "data, use fewer bins, or lower min_rows."
+        )
+
+
+def require_room(elements: int, mend: str) -> None:
+    """Refuse a model whose largest array has too many elements."""
+    if (size := _BYTES_AN_ELEMENT * elements) > _MAX_BYTES:
+        raise InputError(
+            f"{mend} The fit would need {size / 1e9:.1f} GB, and the limit is {_MAX_BYTES / 1e9:.0f}."
         )
 
 
@@ -89,11 +99,7 @@ def find_residuals(
     x = profiles.covariates[rows]
 
     shape = (*present.shape, 0 if diagonal else means[0].grid.size)
-    if (size := 8 * np.prod(shape, dtype=float)) > _MAX_MODE_BYTES:
-        raise InputError(
-            f"mean_covariance: carrying it through {len(index)} rows would need {4e-9 * size:.1f} GB, and "
-            "it matters only for small samples. Use diagonal."
-        )
+    require_room(math.prod(shape), "mean_covariance: use diagonal; the others matter only for small samples.")
     values, modes = profiles.values[rows], np.zeros(shape)
     noise = profiles.error_covariances()[rows]
     for j, mean in enumerate(means):
@@ -102,9 +108,7 @@ def find_residuals(
         if diagonal:
             noise[:, j, j] += deviation**2
         else:
-            features = mean.grid.features(x)
-            modes[:, j] = features @ mean.root * present[:, j, None]
-            noise[:, j, j] += mean.amplitude**2 * unexplained_variance(features)
+            modes[:, j] = mean.grid.features(x) @ mean.root * present[:, j, None]
     noise = np.where(present[:, :, None] & present[:, None, :], noise, np.eye(len(means)))
 
     units = [scatter_unit(mean, profiles.errors[profiles.present[:, j], j]) for j, mean in enumerate(means)]

@@ -37,14 +37,22 @@ def sample(
     Returns the named variables' draws, each of shape (chain, draw, ...), and the number of divergences.
     """
     # PyTensor evaluates constants and starting points once each: compiling those would cost more than NUTS.
-    with pytensor.config.change_flags(cxx="", mode="FAST_COMPILE"), pm.Model():
+    with pytensor.config.change_flags(cxx="", mode="FAST_COMPILE"), pm.Model() as model:
         build()
+        # PyMC's own jitter would check each start by compiling the log density one operation at a time.
+        centre = model.initial_point()
+        starts = [
+            {name: value + rng.uniform(-1, 1, value.shape) for name, value in centre.items()}
+            for _ in range(sampler.chains)
+        ]
         trace = sample_jax_nuts(
             draws=sampler.draws,
             tune=sampler.tune,
             chains=sampler.chains,
             target_accept=sampler.target_accept,
             random_seed=int(rng.integers(2**31)),
+            initvals=starts,
+            jitter=False,
             var_names=list(names),
             nuts_sampler="numpyro",
             chain_method=_one_after_another,

@@ -6,10 +6,11 @@ from typing import Any
 
 from astroquartet.io.store import PathLike, read_result, write_result
 from astroquartet.pope.bins import Bins
+from astroquartet.pope.halos import Halos
 from astroquartet.pope.kernel import InducingGrid
 from astroquartet.pope.mean import MeanProfile
 from astroquartet.pope.posterior import CovariancePosterior
-from astroquartet.pope.profiles import Profiles
+from astroquartet.pope.profiles import Counts, Profiles
 
 
 def write_profiles(path: PathLike, profiles: Profiles, *, seed: int | None, **others: Any) -> None:
@@ -22,6 +23,18 @@ def read_profiles(path: PathLike) -> Profiles:
     stored = read_result(path)["profiles"]
     names = {key: tuple(stored[key].tolist()) for key in ("covariate_names", "observable_names")}
     return Profiles(**stored | names)
+
+
+def read_counts(path: PathLike) -> Counts:
+    """Return the counts that were stored beside the profiles."""
+    stored = read_result(path)["counts"]
+    stored["covariate_names"] = tuple(stored["covariate_names"].tolist())
+    return Counts(**stored)
+
+
+def read_true_halos(path: PathLike) -> Halos:
+    """Return the halos that were stored beside their mock measurements."""
+    return Halos(**read_result(path)["halos"])
 
 
 def read_units(path: PathLike) -> dict[str, str]:

@@ -11,11 +11,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from astroquartet.errors import InputError
-from astroquartet.io.columns import ERROR_SUFFIX, Columns
+from astroquartet.io.columns import ERROR_SUFFIX, LOGARITHMS, Columns
 from astroquartet.io.store import PathLike
 from astroquartet.io.tables import read_table
 from astroquartet.pope.bins import Bins
-from astroquartet.pope.profiles import Array, Profiles
+from astroquartet.pope.profiles import Array, Counts, Profiles
 
 logger = logging.getLogger(__name__)
 
@@ -31,20 +31,24 @@ class Layout:
     Attributes:
         covariates: Their columns, the distance first.
         observables: Each value's column, with its error: a column, a number, or None for exact values.
+        counts: In place of observables, one column of counts with its exposure; None for an exposure of 1.
         error_covariances: (a, b, the column or number that is the covariance of their errors).
         columns: Recipes of derived columns, for `Columns`.
         keep: Each column's lowest and highest value in the rows to use; None leaves an end open.
     """
 
     covariates: Sequence[str]
-    observables: Mapping[str, str | float | None]
+    observables: Mapping[str, str | float | None] = field(default_factory=dict)
+    counts: Mapping[str, str | float | None] = field(default_factory=dict)
     error_covariances: Sequence[Sequence[Any]] = ()
     columns: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     keep: Mapping[str, Sequence[float | None]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        if bool(self.observables) == bool(self.counts):
+            raise InputError("A study needs either `observables` or `counts`, and cannot have both.")
         for name in self.covariates:
-            if name in _OUTPUT_COLUMNS or name in self.observables:
+            if name in (*_OUTPUT_COLUMNS, *self.observables, *self.counts):
                 raise InputError(f"covariates: {name!r} also names an observable or a column of mean.csv.")
         for name, error in self.observables.items():
             if isinstance(error, str) and error == self.columns.get(name, {}).get("error"):
@@ -69,6 +73,7 @@ def select_rows(table: pd.DataFrame, layout: Layout, tally: Counter[str]) -> Col
 
     for name, (low, high) in layout.keep.items():
         low, high = -np.inf if low is None else low, np.inf if high is None else high
+        require(~np.isnan(columns[name]), f"dropped: no value for keep.{name}")
         require((low <= columns[name]) & (columns[name] <= high), f"dropped: outside keep.{name}")
     for name in layout.covariates:
         require(np.isfinite(columns[name]), f"dropped: no finite {name}")
@@ -109,20 +114,51 @@ def _observe(columns: Columns, layout: Layout, tally: Counter[str]) -> list[Arra
     return [array[used] for array in arrays]
 
 
-def read_tables(paths: Sequence[PathLike], layout: Layout) -> tuple[Profiles, dict[str, str], Counter[str]]:
-    """Return the profiles of all tables together, the units that the files state, and a tally of the rows."""
+def _count(columns: Columns, layout: Layout, tally: Counter[str]) -> list[Array]:
+    """Return the covariates, counts and exposures of the rows that have all three."""
+    ((name, exposure),) = layout.counts.items()
+    counts, exposures = columns[name], columns[exposure or 1.0]
+    used = np.isfinite(counts) & np.isfinite(exposures)
+    columns.refuse(used & ((counts < 0) | (counts != np.floor(counts))), name, "is not a count")
+    columns.refuse(used & (exposures <= 0), exposure or 1.0, "is not an exposure above 0")
+    tally["dropped: no count with its exposure"] += int((~used).sum())
+    return [
+        np.column_stack([columns[each] for each in layout.covariates])[used],
+        counts[used],
+        exposures[used],
+    ]
+
+
+def _note_units(columns: Columns, layout: Layout, units: dict[str, str]) -> None:
+    """Add a table's units to those of the tables before it, and refuse any that disagree."""
+    for name in [*layout.covariates, *layout.observables, *filter(None, layout.counts.values())]:
+        if (unit := columns.unit(name)) and units.setdefault(str(name), unit) != unit:
+            raise InputError(
+                f"{columns.path} has {name!r} in {unit}, and an earlier table in {units[str(name)]}."
+            )
+    for name, error in layout.observables.items():
+        columns.require_same_unit(name, error or 0.0)
+        is_logarithm = any(key in layout.columns.get(name, {}) for key in LOGARITHMS)
+        if is_logarithm and error in columns.table.columns:
+            logger.warning(
+                "%r is taken as the error of the logarithm %r. If it is the error before the logarithm, give "
+                "it as columns.%s.error, and use %s.",
+                *(error, name, name, name + ERROR_SUFFIX),
+            )
+    units |= dict.fromkeys(layout.counts, "ln(count / exposure)")
+
+
+def read_tables(
+    paths: Sequence[PathLike], layout: Layout
+) -> tuple[Profiles | Counts, dict[str, str], Counter[str]]:
+    """Return the data of all tables together, the units that the files state, and a tally of the rows."""
     tally: Counter[str] = Counter()
     units: dict[str, str] = {}
     parts = []
     for path in paths:
         columns = select_rows(read_table(path), layout, tally)
-        parts.append(_observe(columns, layout, tally))
-        for name in [*layout.covariates, *layout.observables]:
-            if (unit := columns.unit(name)) and units.setdefault(name, unit) != unit:
-                raise InputError(f"{path} has {name!r} in {unit}, and an earlier table in {units[name]}.")
-        for name, error in layout.observables.items():
-            if error and (unit := columns.unit(error)) and unit != (columns.unit(name) or unit):
-                raise InputError(f"{path} has {name!r} in {units[name]}, but its error {error!r} in {unit}.")
+        parts.append((_count if layout.counts else _observe)(columns, layout, tally))
+        _note_units(columns, layout, units)
     covariates, *measured = (np.concatenate(each) for each in zip(*parts, strict=True))
     tally["used"] = rows = len(covariates)
     if rows == 0:
@@ -131,6 +167,12 @@ def read_tables(paths: Sequence[PathLike], layout: Layout) -> tuple[Profiles, di
         raise InputError(
             f"{paths[0]}: there are {rows} rows, and the limit is {MAX_ROWS}: the fit would need about "
             f"{1e-6 * rows:.0f} GB. Use a part of them, with `keep`."
+        )
+    if layout.counts:
+        return (
+            Counts(tuple(layout.covariates), covariates, next(iter(layout.counts)), *measured),
+            units,
+            tally,
         )
     return Profiles(tuple(layout.covariates), covariates, tuple(layout.observables), *measured), units, tally
 

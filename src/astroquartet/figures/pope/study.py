@@ -15,6 +15,7 @@ from astroquartet.pope.posterior import CovariancePosterior
 from astroquartet.pope.profiles import Profiles
 
 _MAX_LEGEND_ENTRIES = 24
+_INDEPENDENCE = "Rows count as independent. If those of one object are not, intervals are too narrow."
 
 
 def _label(name: str, units: Mapping[str, str]) -> str:
@@ -34,7 +35,7 @@ def mean_profiles(profiles: Profiles, means: Mapping[str, MeanProfile], units: M
     figure = Figure(figsize=(4.4 * len(means) + 0.4, 6))
     panels = figure.subplots(2, len(means), sharex=True, squeeze=False, height_ratios=[3, 2])
     for j, (name, mean) in enumerate(means.items()):
-        draw_points(panels[0, j], x[:, 0], profiles.values[:, j], label="Data")
+        draw_points(panels[0, j], x[:, 0], profiles.values[:, j], label="Rows with a value")
         for values in dict.fromkeys(map(tuple, held)):
             label = ", ".join(f"{each} = {value:.4g}" for each, value in zip(others, values, strict=True))
             for derivative, axes in enumerate(panels[:, j]):
@@ -44,6 +45,7 @@ def mean_profiles(profiles: Profiles, means: Mapping[str, MeanProfile], units: M
         panels[0, j].set_ylabel(_label(name, units))
         panels[1, j].set(xlabel=_label(distance, units), ylabel=plain(f"∂ {name} / ∂ {distance}"))
     panels[0, 0].legend(markerscale=3)
+    add_caveat(figure, _INDEPENDENCE)
     return figure
 
 
@@ -83,5 +85,5 @@ def binned_covariance(posterior: CovariancePosterior, distance: str, units: Mapp
     if 1 < count <= _MAX_LEGEND_ENTRIES:
         figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right upper")
     unlisted = "Colours follow the bins' order in covariance.csv." if count > _MAX_LEGEND_ENTRIES else ""
-    add_caveat(figure, "Posterior medians and 68% intervals.", unlisted, *posterior.warnings())
+    add_caveat(figure, "Posterior medians and 68% intervals.", _INDEPENDENCE, unlisted, *posterior.warnings())
     return figure

@@ -2,17 +2,22 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from scipy.stats import beta
+from scipy.special import beta
 
-from astroquartet.figures.pope.panels import draw_band, draw_intervals, draw_points
-from astroquartet.figures.style import BLUE, ORANGE, VERMILION, add_caveat
+from astroquartet.figures.pope.panels import (
+    OBSERVABLE_COLOURS,
+    draw_band,
+    draw_intervals,
+    draw_points,
+    draw_signal_to_noise,
+)
+from astroquartet.figures.style import BLUE, ORANGE, add_caveat
 from astroquartet.io.store import PathLike, read_result
 from astroquartet.pope.kernel import draw_prior_curves
 from astroquartet.pope.stored import read_means, read_posterior, read_profiles
 from astroquartet.pope.toy import CORRELATION, RADII, toy_means
 
 _LABELS = (r"$\ln\rho_1$", r"$\ln\rho_2$")
-_COLOURS = (BLUE, VERMILION)
 _RADII = np.linspace(*RADII, 200)
 
 
@@ -28,12 +33,13 @@ def prior_curves(*, rng: np.random.Generator) -> Figure:
 
 
 def lkj_priors() -> Figure:
-    """Figure 2: the LKJ prior of a 2 × 2 matrix, whose correlation is Beta(ν, ν) on (−1, 1)."""
+    """Figure 2: the LKJ prior of a 2 × 2 matrix, det(R)^(ν − 1) (eq. 19), normalised."""
     figure = Figure(figsize=(4.8, 3.4))
     axes = figure.subplots()
     correlation = np.linspace(-1, 1, 201)
     for shape, dashes in {1: ":", 2: "-", 4: "--"}.items():
-        axes.plot(correlation, beta.pdf(correlation, shape, shape, -1, 2), dashes, label=rf"$\nu = {shape}$")
+        density = (1 - correlation**2) ** (shape - 1) / beta(0.5, shape)
+        axes.plot(correlation, density, dashes, label=rf"$\nu = {shape}$")
     axes.set(xlabel="Correlation coefficient", ylabel="Prior density", xlim=(-1, 1), ylim=(0, None))
     axes.legend()
     return figure
@@ -52,7 +58,7 @@ def toy_data(data: PathLike) -> Figure:
             profiles.values[:, j],
             profiles.errors[:, j],
             fmt=".",
-            color=_COLOURS[j],
+            color=OBSERVABLE_COLOURS[j],
             markersize=1.5,
             elinewidth=0.3,
             alpha=0.3,
@@ -64,9 +70,7 @@ def toy_data(data: PathLike) -> Figure:
             axes.plot(_RADII, toy_means(_RADII)[:, j], "k--", zorder=3, label="Input mean")
             axes.set(xlabel="$r$", ylabel=_LABELS[j], xlim=(0, RADII[1]))
             axes.legend(loc="lower left", markerscale=3)
-        panels["e"].hist(1 / profiles.errors[:, j], 30, histtype="step", color=_COLOURS[j], label=_LABELS[j])
-    panels["e"].set(xlabel=r"SNR $= 1 / \sigma_\mathrm{err}$", ylabel="Measurements")
-    panels["e"].legend()
+    draw_signal_to_noise(panels["e"], profiles.errors, _LABELS)
     return figure
 
 
@@ -79,7 +83,9 @@ def toy_mean(data: PathLike, mean: PathLike) -> Figure:
         centre, deviation = fit.predict(_RADII[:, None])
         low, high = centre - 1.96 * deviation, centre + 1.96 * deviation
         draw_points(axes, r, truth[:, j], label="True profiles")
-        draw_band(axes, _RADII, centre, low, high, color=_COLOURS[j], label="Posterior mean, 95% interval")
+        draw_band(
+            axes, _RADII, centre, low, high, color=OBSERVABLE_COLOURS[j], label="Posterior mean, 95% interval"
+        )
         axes.plot(_RADII, toy_means(_RADII)[:, j], "k--", linewidth=1.1, label="Input mean")
         axes.set(ylabel=_LABELS[j], xlim=(0, RADII[1]))
         axes.legend(loc="lower left", markerscale=3)

@@ -1,0 +1,130 @@
+# The halo application: Figures 6 to 9.
+
+POPE_HALOS = config["pope"]["halos"]
+POPE_MASS_EDGES = [12.0, 12.5, 13.0, 14.0]
+POPE_HALO_FILES = {
+    "data": f"{POPE}/halos/data.h5",
+    "mean": f"{POPE}/halos/mean.h5",
+    "posterior": f"{POPE}/halos/posterior.h5",
+    "kllr": f"{POPE}/halos/kllr.csv",
+}
+pope_halo_files = lambda *names: {name: POPE_HALO_FILES[name] for name in names}
+# An address is no input file: the job downloads it.
+POPE_HALO_PATH = None if re.match("https?://", POPE_HALOS["table"] or "") else POPE_HALOS["table"]
+
+
+rule pope_halos_data:
+    input:
+        lambda wildcards: or_stop(find_files, POPE_HALO_PATH, "pope.halos.table"),
+    output:
+        POPE_HALO_FILES["data"],
+    log:
+        f"{POPE_LOGS}/halos_data.log",
+    conda:
+        "../../envs/pope.yaml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=20,
+    params:
+        seed=seed_for("pope_halos_data"),
+        code=code_of("pope_halos_data"),
+        table=POPE_HALOS["table"],
+        checksum=POPE_HALOS["checksum"],
+        stand_ins=POPE_HALOS["stand_ins"],
+    script:
+        "../../workflow_scripts/pope_halos_data.py"
+
+
+rule pope_halos_mean:
+    input:
+        **pope_halo_files("data"),
+    output:
+        **pope_halo_files("mean"),
+        table=f"{POPE}/halos/mean.csv",
+    log:
+        f"{POPE_LOGS}/halos_mean.log",
+    conda:
+        "../../envs/base.yaml"
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=10,
+    params:
+        seed=seed_for("pope_halos_mean"),
+        code=code_of("pope_mean"),
+        grid={"inducing_points": {"log_r": 20, "log_mass": 7}, "length_scales": {"log_r": 2.0, "log_mass": 2.0}},
+    script:
+        "../../workflow_scripts/pope_mean.py"
+
+
+rule pope_halos_covariance:
+    input:
+        **pope_halo_files("data", "mean"),
+    output:
+        **pope_halo_files("posterior"),
+        table=f"{POPE}/halos/covariance.csv",
+    log:
+        f"{POPE_LOGS}/halos_covariance.log",
+    conda:
+        "../../envs/pope.yaml"
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    params:
+        seed=seed_for("pope_halos_covariance"),
+        code=code_of("pope_covariance"),
+        bins={"log_mass": POPE_MASS_EDGES, "log_r": POPE_HALOS["radial_bins"]},
+        options={},
+        sampler=config["pope"]["sampler"],
+    script:
+        "../../workflow_scripts/pope_covariance.py"
+
+
+rule pope_halos_kllr:
+    input:
+        POPE_HALO_FILES["data"],
+    output:
+        POPE_HALO_FILES["kllr"],
+    log:
+        f"{POPE_LOGS}/halos_kllr.log",
+    conda:
+        "../../envs/base.yaml"
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        seed=seed_for("pope_halos_kllr"),
+        code=code_of("pope_halos_kllr"),
+        mass_edges=POPE_MASS_EDGES,
+        bootstraps=POPE_HALOS["bootstraps"],
+    script:
+        "../../workflow_scripts/pope_halos_kllr.py"
+
+
+for number, names in {6: ["mean", "kllr"], 7: [], 8: ["posterior", "kllr"], 9: ["mean"]}.items():
+
+    rule:
+        name:
+            f"pope_fig_{number:02}"
+        input:
+            **pope_halo_files("data", *names),
+        output:
+            figure_files(f"{POPE}/fig_{number:02}"),
+        log:
+            f"{POPE_LOGS}/fig_{number:02}.log",
+        conda:
+            "../../envs/figures.yaml"
+        threads: 1
+        resources:
+            mem_mb=500,
+            runtime=5,
+        params:
+            seed=seed_for(f"pope_fig_{number:02}"),
+            code=code_of("pope_halos_figure"),
+            number=number,
+            curves=POPE_HALOS["curves"] if number == 9 else None,
+        script:
+            "../../workflow_scripts/pope_halos_figure.py"
