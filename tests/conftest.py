@@ -8,6 +8,17 @@ import yaml
 
 ROOT = Path(__file__).resolve().parents[1]
 
+# The tests run in two processes, so threads would only compete.
+for variable in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS", "NPROC"):
+    os.environ.setdefault(variable, "1")
+
+
+def pytest_collection_modifyitems(items):
+    """Start the workflow's tests first, the longest of them ahead, so that both processes end together."""
+    items.sort(
+        key=lambda item: (item.path.name != "test_whole_workflow.py", item.path.parent.name != "workflow")
+    )
+
 
 @pytest.fixture(scope="session")
 def root():
