@@ -16,7 +16,7 @@ pixelpop:
   # proper: the paper's prior, with its coupling and mean inferred. intrinsic: a coupling of 1.
   car: proper
   # NUTS. A pilot chain runs `warmup` iterations; then each chain runs half as many, and `draws`.
-  sampler: {chains: 2, warmup: 120, draws: 500, target_acceptance: 0.8, max_tree_depth: 5}
+  sampler: {chains: 2, warmup: 80, draws: 350, target_acceptance: 0.8, max_tree_depth: 5}
 
 # What each preset changes.
 presets:
@@ -26,7 +26,7 @@ presets:
     samples_per_event: 2000
     bins: 40
     bins_3d: 12
-    sampler: {warmup: 80, draws: 250}
+    sampler: {draws: 250}
   paper: {}
   cluster:
     posteriors: bilby

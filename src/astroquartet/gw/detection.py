@@ -2,6 +2,7 @@
 
 A source is detected if its observed SNR, the optimal SNR plus a unit normal, passes the threshold. Nearly all
 sources are far too faint, so bounds of rising cost discard them, and only the rest get a waveform.
+The bounds are not strict: they lose about one detection in a thousand, where precession raises the SNR most.
 """
 
 from dataclasses import dataclass
@@ -43,7 +44,7 @@ class _Cells:
     """Cells in primary mass and redshift, each with a bound on its SNR.
 
     Noise too low to lift that bound over the threshold is never drawn. `share` is the part of all mergers
-    that this leaves, so the thinning is exact.
+    that this leaves, by which the count of draws is corrected.
     """
 
     def __init__(self, population: Population, signals: SignalModel, threshold: float) -> None:

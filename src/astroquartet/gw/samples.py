@@ -50,7 +50,10 @@ def concatenate(parts: Iterable[Samples]) -> Samples:
 
 
 def pool(campaigns: Sequence[Injections]) -> Injections:
-    """Return injections whose estimate of any integral is the mean of those of campaigns in one survey."""
+    """Return injections whose estimates are the means of those of repeated campaigns in one survey.
+
+    Separate observing runs need a sum, and must not be pooled.
+    """
     total = sum(each.total_generated for each in campaigns)
     found = concatenate(
         replace(each.found, prior=each.found.prior * len(campaigns) * each.total_generated / total)

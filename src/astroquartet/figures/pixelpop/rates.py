@@ -17,6 +17,7 @@ from astroquartet.pixelpop.grid import Axis, Grid
 # Where the paper cuts its maps.
 _SLICES = {"mass_ratio": (1.0, 0.6), "chi_eff": (0.0, 0.25), "redshift": (0.1, 0.75)}
 _CONTOURS = (0.99, 0.9, 0.5)
+_LEAST_LOG_RANGE = 2.5  # Of the colours, so that a flat map looks flat.
 
 Band = Mapping[str, Any]
 
@@ -44,7 +45,7 @@ def _draw_map(figure: FigureBase, grid: Grid, log_rate: NDArray, fixed: Mapping[
         origin="lower",
         extent=_extent(grid),
         aspect="auto",
-        norm=LogNorm(),
+        norm=LogNorm(*np.exp([min(log_rate.min(), log_rate.max() - _LEAST_LOG_RANGE), log_rate.max()])),
         interpolation="none",
     )
     label = f"{rate_label(names, fixed)} {rate_unit(names)}"

@@ -28,7 +28,7 @@ def draw_statistic(
     ):
         axes.plot(_COEFFICIENTS, gaussian_kde(draws[part])(_COEFFICIENTS), style, color=colour, label=label)
     within = range_label(summary["ranges"])
-    axes.set(xlim=(-1, 1), ylabel="Probability density")
+    axes.set(xlim=(-1, 1), xticks=np.linspace(-1, 1, 5), ylabel="Probability density")
     axes.set_xlabel(statistic_label(key) + (f" for {within}" if within else ""))
 
 
