@@ -27,6 +27,7 @@ with logged(snakemake):
     else:
         summary = read_result(snakemake.input[0])
         figure = FIGURES[params.figure](summary)
-        headlines = [problem.split(":")[0].rstrip(".") + "." for problem in summary["problems"].splitlines()]
-        add_caveat(figure, " ".join([f"{summary['events']} simulated events.", stand_in, *headlines]))
+        add_caveat(
+            figure, " ".join([f"{summary['events']} simulated events.", stand_in, summary["headlines"]])
+        )
     save_figure(figure, snakemake.output)

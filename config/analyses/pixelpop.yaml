@@ -8,8 +8,8 @@ pixelpop:
   posteriors: fast
   # Samples of each event. A bilby run gives what it has, up to this number.
   samples_per_event: 4000
-  # dynesty's live points, and its accepted steps between them.
-  bilby: {live_points: 1000, accepted_steps: 60}
+  # dynesty's live points, its accepted steps between them, and the possible rise of ln Z at which it stops.
+  bilby: {live_points: 1000, accepted_steps: 60, tolerance: 0.1}
   # Bins along each axis: of the paper's fits, and of the three-dimensional fit.
   bins: 100
   bins_3d: 24

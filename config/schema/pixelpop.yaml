@@ -14,6 +14,7 @@ settings:
       properties:
         live_points: {type: integer, minimum: 30, maximum: 20000, description: Live points.}
         accepted_steps: {type: integer, minimum: 1, maximum: 1000, description: Accepted steps between points.}
+        tolerance: {type: number, exclusiveMinimum: 0, description: The possible rise of ln Z that ends a run.}
     bins: {type: integer, minimum: 2, maximum: 500, description: Bins along each axis of the paper's fits.}
     bins_3d: {type: integer, minimum: 2, maximum: 64, description: Bins along each axis of the fit in three.}
     car: &car

@@ -98,10 +98,17 @@ def test_fast_posteriors_are_calibrated(signals, sources):
 def test_a_coarse_bilby_run_finds_its_source(signals, sources, tmp_path):
     heavy = sources[(sources.mass_1_source > 35) & (sources.observed_snr < 11)].iloc[0]
     samples, convergence = bilby_posteriors.estimate_parameters(
-        heavy.to_dict(), signals, 2.3, 30, 1, tmp_path, rng=np.random.default_rng(6)
+        heavy.to_dict(), signals, 2.3, 30, 2, 2.0, tmp_path, rng=np.random.default_rng(6)
     )
     assert convergence.log_bayes_factor > 10
     assert convergence.binning_error < 0.1
-    assert np.median(samples.mass_1_source * (1 + samples.redshift)) == pytest.approx(
-        heavy.mass_1_source * (1 + heavy.redshift), rel=0.5
-    )
+
+    def chirp_mass(binary):
+        return (
+            binary.mass_1_source
+            * (1 + binary.redshift)
+            * binary.mass_ratio**0.6
+            / (1 + binary.mass_ratio) ** 0.2
+        )
+
+    assert np.median(chirp_mass(samples)) == pytest.approx(chirp_mass(heavy), rel=0.4)

@@ -85,6 +85,9 @@ def test_true_rate_has_the_published_statistic_and_gives_the_catalogue_s_size(
     log_rate = truth.log_rate(grid, fixed)
     value = correlations(log_rate, grid, ranges_of(grid))[statistic, *axis, "chi_eff"]
     assert value == pytest.approx(published, abs=0.02)
+    if not fixed:
+        equal_masses = np.exp(truth.log_rate(grid, {"mass_ratio": 1.0})).sum() / np.exp(log_rate).sum()
+        assert 2 < equal_masses < 20  # p(q = 1) is finite, and above that of p ∝ q.
     local = np.exp(log_rate).sum(axis=1) * grid[1].width
     local = local.sum() * grid[0].width if fixed else local[0] / (1 + grid[0].centres[0]) ** 2
     assert local * population.redshifts.integral * 2 == pytest.approx(400, rel=0.01)

@@ -121,11 +121,12 @@ def estimate_parameters(
     max_redshift: float,
     live_points: int,
     accepted_steps: int,
+    tolerance: float,
     folder: Path,
     *,
     rng: np.random.Generator,
 ) -> tuple[Samples, Convergence]:
-    """Sample the posterior of a row of `Detections.sources`, until ln Z can rise by less than 0.1.
+    """Sample the posterior of a row of `Detections.sources`, until ln Z can rise by under `tolerance`.
 
     The phase is integrated out, which is exact for waveforms without higher modes, precessing or not.
     The prior is `mock_event_prior`. `folder` takes bilby's checkpoints, from which a killed run resumes.
@@ -146,11 +147,13 @@ def estimate_parameters(
     arrival = MERGER_TIME + detectors[0].time_delay_from_geocenter(truth["ra"], truth["dec"], MERGER_TIME)
     priors = _priors(truth["chirp_mass"], max_redshift, arrival, timed_by)
     shared: dict = {"reference_frame": list(network.detectors[:2]), "time_reference": timed_by}
-    shared |= {"priors": priors, "phase_marginalization": True}
+    shared["phase_marginalization"] = True
+    unmarginalised = priors.copy()  # A likelihood fixes the phase in the priors that it is given.
     likelihood = bilby.gw.likelihood.RelativeBinningGravitationalWaveTransient(
         detectors,
         _generator(signals, duration, bilby.gw.source.lal_binary_black_hole_relative_binning),
         fiducial_parameters=truth | {f"{timed_by}_time": arrival},
+        priors=priors,
         epsilon=0.25,
         **shared,
     )
@@ -161,14 +164,14 @@ def estimate_parameters(
         sample="acceptance-walk",
         nlive=live_points,
         naccept=accepted_steps,
-        dlogz=0.1,
+        dlogz=tolerance,
         outdir=str(folder),
         check_point_plot=False,
         print_method="interval-60",
         save=False,
     )
     posterior = result.posterior
-    unbinned = bilby.gw.GravitationalWaveTransient(detectors, exact, **shared)
+    unbinned = bilby.gw.GravitationalWaveTransient(detectors, exact, priors=unmarginalised, **shared)
     errors = [
         likelihood.log_likelihood_ratio(dict(row)) - unbinned.log_likelihood_ratio(dict(row))
         for row in posterior.sample(min(200, len(posterior)), random_state=rng).to_dict("records")

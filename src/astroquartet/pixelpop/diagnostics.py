@@ -55,7 +55,7 @@ def find_problems(
     sample_stats: Mapping[str, NDArray],
     events: Mapping[str, NDArray],
 ) -> list[str]:
-    """Return a sentence for each reason to doubt a fit, from tables that `describe` made."""
+    """Return a message for each reason to doubt a fit, from tables that `describe` made."""
     problems = []
     unsettled = pd.concat(
         [
@@ -70,15 +70,15 @@ def find_problems(
             f"{worst['ess']:.0f}. Raise sampler.draws."
         )
     if (divergent := sample_stats["diverging"].mean()) > MOST_DIVERGENT:
-        problems.append(f"{divergent:.1%} of the draws diverged: raise sampler.target_acceptance.")
+        problems.append(f"{divergent:.1%} of the draws diverged. Raise sampler.target_acceptance.")
     short = sample_stats["n_steps"] * sample_stats["step_size"] < _SHORTEST_TRAJECTORY
     if (cut_short := np.mean(short * sample_stats["reached_max_treedepth"])) > _MOST_CUT_SHORT:
-        problems.append(f"{cut_short:.0%} of the trajectories were cut short: raise sampler.max_tree_depth.")
+        problems.append(f"{cut_short:.0%} of the trajectories were cut short. Raise sampler.max_tree_depth.")
     variance = sample_stats["likelihood_variance"]
     if (tapered := np.mean(variance > 1)) > MOST_TAPERED:
         worst_event = events["variance"].argmax()
         problems.append(
-            f"The taper is shaping the posterior: the variance of ln L is over 1 in {tapered:.0%} of the "
+            f"The taper is shaping the posterior. The variance of ln L is over 1 in {tapered:.0%} of the "
             f"draws (median {np.median(variance):.2f}, of which injections give "
             f"{np.median(sample_stats['selection_variance']):.2f} and the worst event, "
             f"{events['event'][worst_event]}, {events['variance'][worst_event]:.2f}). More samples or "

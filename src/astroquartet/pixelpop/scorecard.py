@@ -41,10 +41,12 @@ def measure(
             "Median {:.2f}, 90% interval [{:.2f}, {:.2f}]".format(*np.quantile(draws, [0.5, 0.05, 0.95]))
             + f" from {len(draws)} draws, on our own mock catalogue of {summary['events']} events",
             *(["Stand-in event posteriors, with widths fitted to GWTC-3"] if route == "fast" else []),
-            *(problem.split(":")[0].rstrip(".") for problem in summary["problems"].splitlines()),
+            summary["headlines"],
         ]
         value = np.mean(sign * draws > 0) if sign else np.median(draws)
-        return Measurement(row, float(value), ". ".join(notes), judged=summary["events"] >= PAPER_EVENTS)
+        return Measurement(
+            row, float(value), ". ".join(filter(None, notes)), judged=summary["events"] >= PAPER_EVENTS
+        )
 
     yield Measurement("true_spearman_q_chi", summaries["q_chi"]["views"]["0"]["true_statistics"][_SPEARMAN_Q])
     yield Measurement(

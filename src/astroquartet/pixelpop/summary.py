@@ -111,6 +111,7 @@ def summarise(fit: Fit, ranges: Ranges, *, rng: np.random.Generator) -> Summary:
         "ranges": dict(ranges),
         "events": len(fit.coverage["event"]),
         "problems": "\n".join(problems),
+        "headlines": " ".join(problem.split(". ")[0].rstrip(".") + "." for problem in problems),
         "marginals": _marginals(fit),
         "information_gain": information_gain(fit),
         "maximum_likelihood": fields[stats["ln_likelihood"].argmax()],

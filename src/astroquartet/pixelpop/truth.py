@@ -30,7 +30,7 @@ _LEAST_RATE = 1e-30
 
 
 def _mass_ratio_density(population: Population, mass_ratio: NDArray) -> NDArray:
-    mass = population.primary.nodes[::16]
+    mass = population.primary.nodes[8::16]  # At m_min itself, p(q | m1) is a delta function.
     return np.trapezoid(population.mass_density(mass, mass_ratio[..., None]), mass)
 
 
