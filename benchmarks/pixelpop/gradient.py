@@ -49,7 +49,7 @@ for population, axis in AXES.items():
 
     print(f"{population}: {len(events)} events, {len(likelihood.binned.constants):,} rows, 100 × 100 bins")
     for simple in (False, True) if population == "z_chi" else (False,):
-        task = {"values": values, "repeats": 10, "simple_mass_ratio": simple}
+        task = {"task": "gradient", "values": values, "repeats": 10, "simple_mass_ratio": simple}
         seconds = time_ours(posterior, frame)
         peer = run_peer(arguments.peer, events, injections, model, task, log_rate=log_rate)
         mine, theirs = np.median(seconds + time_ours(posterior, frame)), np.median(peer["seconds"])

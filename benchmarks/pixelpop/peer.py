@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 import numpyro.distributions as dist
 from numpyro import handlers
-from numpyro.infer import init_to_value
+from numpyro.infer import MCMC, NUTS, init_to_value
 from numpyro.infer.util import initialize_model
 from pixelpop.models import gwpop_models
 from pixelpop.models.probabilistic import setup_probabilistic_model
@@ -56,6 +56,7 @@ def build(arrays, task):
             name: ([a, b], dist.Uniform) if a < b else ([a], dist.Delta) for name, (a, b) in bounds.items()
         },
         coupling_prior=((-3.0, 5.0), dist.Uniform),
+        **task.get("options", {}),
     )
     # Its default cosmology differs a little, and the inputs are to be the same.
     data.posteriors["ln_dVTc"] = jnp.asarray(arrays["events_log_volume"])
@@ -82,5 +83,24 @@ def gradient(arrays, task):
     }
 
 
+def sample(arrays, task):
+    started = time.process_time()
+    model, start = build(arrays, task)
+    free = [name for name, (low, high) in renamed(task["priors"]).items() if low < high]
+    dense = [(*free, "lnsigma", *(["log_rate_offset"] if "log_rate_offset" in start else []))]
+    kernel = NUTS(model, target_accept_prob=0.65, init_strategy=init_to_value(values=start), dense_mass=dense)
+    run = MCMC(kernel, num_warmup=task["warmup"], num_samples=task["draws"], progress_bar=True)
+    run.warmup(jax.random.key(1), extra_fields=("num_steps",))
+    warmed = time.process_time()
+    run.run(run.post_warmup_state.rng_key, extra_fields=("num_steps",))
+    log_rate = np.asarray(run.get_samples()["merger_rate_density"])
+    seconds = {"warmup_seconds": warmed - started, "sampling_seconds": time.process_time() - warmed}
+    return {"log_rate": log_rate, "steps": run.get_extra_fields()["num_steps"], **seconds}
+
+
 if __name__ == "__main__":
-    np.savez(sys.argv[3], **gradient(np.load(sys.argv[1]), json.loads(sys.argv[2])))
+    np.random.seed(0)  # noqa: NPY002 (the package starts from NumPy's global generator)
+    task = json.loads(sys.argv[2])
+    np.savez(
+        sys.argv[3], **{"gradient": gradient, "sample": sample}[task["task"]](np.load(sys.argv[1]), task)
+    )
