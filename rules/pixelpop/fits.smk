@@ -10,8 +10,16 @@ PIXELPOP_FITS = {
     "q_chi": {"populations": ["q_chi"], "axes": PIXELPOP_Q, "views": [{"redshift": 0.2}]},
     "z_chi": {"populations": ["z_chi"], "axes": PIXELPOP_Z, "views": [{}]},
     "uncorrelated": {"populations": ["uncorrelated"], "axes": PIXELPOP_Z, "views": [{}]},
-    "mixed_q_chi": {"populations": PIXELPOP_MIXED, "axes": PIXELPOP_Q, "views": [{"redshift": 0.2}, {"redshift": 1}]},
-    "mixed_z_chi": {"populations": PIXELPOP_MIXED, "axes": PIXELPOP_Z, "views": [{"mass_ratio": 1}, {"mass_ratio": 0.6}]},
+    "mixed_q_chi": {
+        "populations": PIXELPOP_MIXED,
+        "axes": PIXELPOP_Q,
+        "views": [{"redshift": 0.2}, {"redshift": 1}],
+    },
+    "mixed_z_chi": {
+        "populations": PIXELPOP_MIXED,
+        "axes": PIXELPOP_Z,
+        "views": [{"mass_ratio": 1}, {"mass_ratio": 0.6}],
+    },
     "mixed_3d": {"populations": PIXELPOP_MIXED, "axes": list(PIXELPOP_RANGES), "views": []},
     "doubled": {"populations": ["q_chi"], "axes": PIXELPOP_Q, "views": []},
 }
@@ -19,8 +27,15 @@ PIXELPOP_FITS = {
 
 rule pixelpop_fit:
     input:
-        catalogues=lambda wildcards: expand(f"{PIXELPOP}/posteriors/{{route}}/{{population}}.h5", route="doubled" if wildcards.fit == "doubled" else config["pixelpop"]["posteriors"], population=PIXELPOP_FITS[wildcards.fit]["populations"]),
-        injections=lambda wildcards: expand(rules.pixelpop_injections.output, campaign=["first", "second"] if wildcards.fit == "doubled" else "first"),
+        catalogues=lambda wildcards: expand(
+            f"{PIXELPOP}/posteriors/{{route}}/{{population}}.h5",
+            route="doubled" if wildcards.fit == "doubled" else config["pixelpop"]["posteriors"],
+            population=PIXELPOP_FITS[wildcards.fit]["populations"],
+        ),
+        injections=lambda wildcards: expand(
+            rules.pixelpop_injections.output,
+            campaign=["first", "second"] if wildcards.fit == "doubled" else "first",
+        ),
     output:
         f"{PIXELPOP}/fits/{{fit}}/posterior.nc",
     log:
@@ -38,7 +53,13 @@ rule pixelpop_fit:
     params:
         seed=seed_for("pixelpop_fit"),
         code=code_of("pixelpop_fit"),
-        pixels=lambda wildcards: {name: [*PIXELPOP_RANGES[name], config["pixelpop"]["bins_3d" if wildcards.fit == "mixed_3d" else "bins"]] for name in PIXELPOP_FITS[wildcards.fit]["axes"]},
+        pixels=lambda wildcards: {
+            name: [
+                *PIXELPOP_RANGES[name],
+                config["pixelpop"]["bins_3d" if wildcards.fit == "mixed_3d" else "bins"],
+            ]
+            for name in PIXELPOP_FITS[wildcards.fit]["axes"]
+        },
         max_redshift=PIXELPOP_RANGES["redshift"][1],
         priors={},
         car=config["pixelpop"]["car"],

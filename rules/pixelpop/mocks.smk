@@ -49,7 +49,9 @@ rule pixelpop_bilby_event:
 
 rule pixelpop_bilby_catalogue:
     input:
-        expand(rules.pixelpop_bilby_event.output, event=range(config["pixelpop"]["events"]), allow_missing=True),
+        expand(
+            rules.pixelpop_bilby_event.output, event=range(config["pixelpop"]["events"]), allow_missing=True
+        ),
     output:
         f"{PIXELPOP}/posteriors/bilby/{{population}}.h5",
     log:
@@ -91,7 +93,8 @@ rule pixelpop_fast_posteriors:
     params:
         seed=lambda wildcards: seed_for("pixelpop_fast_posteriors")([wildcards.population]),
         code=code_of("pixelpop_fast_posteriors"),
-        samples=lambda wildcards: config["pixelpop"]["samples_per_event"] * (1 + (wildcards.route == "doubled")),
+        samples=lambda wildcards: config["pixelpop"]["samples_per_event"]
+        * (1 + (wildcards.route == "doubled")),
     script:
         "../../workflow_scripts/pixelpop_fast_posteriors.py"
 

@@ -53,7 +53,10 @@ rule pope_halos_mean:
     params:
         seed=seed_for("pope_halos_mean"),
         code=code_of("pope_mean"),
-        grid={"inducing_points": {"log_r": 20, "log_mass": 7}, "length_scales": {"log_r": 2.0, "log_mass": 2.0}},
+        grid={
+            "inducing_points": {"log_r": 20, "log_mass": 7},
+            "length_scales": {"log_r": 2.0, "log_mass": 2.0},
+        },
     script:
         "../../workflow_scripts/pope_mean.py"
 

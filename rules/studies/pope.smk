@@ -4,7 +4,9 @@ POPE_STUDY = f"{STUDIES}/{{study}}"
 # A rule's parameters hold only the keys that it uses, so that a changed key reruns no more than it must.
 pope_keys = lambda *keys: lambda wildcards: {key: study_settings(wildcards)[key] for key in keys}
 pope_key = lambda key: lambda wildcards: study_settings(wildcards)[key]
-pope_studies_with = lambda key, given=True: [name for name in studies_of("pope") if bool(config["studies"][name][key]) == given]
+pope_studies_with = lambda key, given=True: [
+    name for name in studies_of("pope") if bool(config["studies"][name][key]) == given
+]
 pope_pattern = lambda key, given=True: "|".join(map(re.escape, pope_studies_with(key, given))) or "(?!)"
 
 
