@@ -154,3 +154,8 @@ def test_unusable_grids_are_refused(surface):
         span_grid("ab", surface[1], {"a": 100, "b": 100})
     with pytest.raises(InputError, match="'c' is not among the covariates"):
         span_grid("ab", surface[1], length_scales={"c": 1})
+
+
+def test_the_default_grid_admits_ten_covariates():
+    names = tuple("abcdefghij")
+    assert span_grid(names, np.random.default_rng(0).random((50, 10))).size == 4096

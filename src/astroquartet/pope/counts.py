@@ -1,6 +1,5 @@
 """Discrete observables (Section 5.2): counts that are Poisson about a lognormal profile, in PyMC."""
 
-import logging
 from dataclasses import replace
 
 import numpy as np
@@ -12,14 +11,12 @@ from scipy.special import gammaln
 
 from astroquartet.pope.bins import Bins
 from astroquartet.pope.kernel import InducingGrid, span_grid
-from astroquartet.pope.mean import MeanProfile, fit_mean
-from astroquartet.pope.posterior import MAX_R_HAT, CovariancePosterior, name_quantities
+from astroquartet.pope.mean import MeanProfile, fit_mean, warn_if_coarse
+from astroquartet.pope.posterior import CovariancePosterior, name_quantities
 from astroquartet.pope.priors import mean_steps, scatter_prior
 from astroquartet.pope.profiles import Array, Counts
 from astroquartet.pope.residuals import MIN_ROWS, count_rows, require_a_full_bin, require_room, scatter_unit
 from astroquartet.pope.sampling import Sampler, diagnose, sample
-
-logger = logging.getLogger(__name__)
 
 _NODES, _WEIGHTS = hermegauss(16)
 _MAX_ITERATIONS = 30
@@ -84,6 +81,7 @@ def fit_counts(
         np.where((index >= 0) & fitted[index], index, bins.size), return_inverse=True
     )
     start, errors = _approximate_mean(data, grid)
+    warn_if_coarse(data.name, start, data.covariates, errors)
     features = grid.features(data.covariates)
 
     def build() -> None:
@@ -96,8 +94,6 @@ def fit_counts(
         pm.Potential("likelihood", poisson_lognormal(data.counts, log_expected, variance).sum())
 
     sampled, divergences = sample(build, ["scatter", "mean_step"], sampler or Sampler(), rng=rng)
-    if (r_hat := diagnose(sampled["mean_step"])[0].max()) > MAX_R_HAT:
-        logger.warning("The mean has not converged (R-hat %.3f): raise sampler.draws.", r_hat)
     steps = sampled["mean_step"].reshape(-1, grid.size)
     variances, directions = np.linalg.eigh(np.cov(steps.T))
     root = start.root @ (directions * np.sqrt(np.maximum(variances, 0)))
@@ -107,6 +103,7 @@ def fit_counts(
     draws = np.full((*sampled["scatter"].shape[:2], bins.size, 1), np.nan)
     draws[:, :, fitted, 0] = sampled["scatter"][..., : fitted.sum()]
     quantities = name_quantities((data.name,))
-    return {data.name: mean}, CovariancePosterior(
-        bins, quantities, draws, rows, *diagnose(draws), divergences
-    )
+    # No scatter has converged unless the mean, which is sampled with it, has too.
+    (r_hat, ess), (mean_r_hat, mean_ess) = diagnose(draws), diagnose(sampled["mean_step"])
+    r_hat, ess = np.maximum(r_hat, mean_r_hat.max()), np.minimum(ess, mean_ess.min())
+    return {data.name: mean}, CovariancePosterior(bins, quantities, draws, rows, r_hat, ess, divergences)

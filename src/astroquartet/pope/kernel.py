@@ -131,7 +131,10 @@ def span_grid(
         if smallest == largest:
             raise InputError(f"The covariate {name!r} is {smallest:g} in every row. Leave it out.")
     others = len(names) - 1
-    defaults = [15, *[{1: 8, 2: 5, 3: 3}.get(others, 2)] * others]
+    defaults = [
+        min(15, max(2, MAX_INDUCING_POINTS // 2**others)),
+        *[{1: 8, 2: 5, 3: 3}.get(others, 2)] * others,
+    ]
     return InducingGrid(
         low,
         high,

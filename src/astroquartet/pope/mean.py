@@ -137,6 +137,18 @@ def fit_mean(grid: InducingGrid, x: Array, values: Array, errors: Array) -> Mean
     return MeanProfile(grid, offset, amplitude * scale, scatter * scale, weights * scale, root * scale)
 
 
+def warn_if_coarse(name: str, mean: MeanProfile, x: Array, errors: Array) -> None:
+    """Warn if what the inducing points cannot resolve is large beside the scatter and the errors."""
+    leftover = mean.amplitude**2 * unexplained_variance(mean.grid.features(x[:: 1 + len(x) // 1000])).mean()
+    if leftover > _COARSE * (mean.scatter**2 + np.median(errors) ** 2):
+        logger.warning(
+            "The inducing points may be too few for %r: they leave %.2g of its prior unresolved. What "
+            "they miss counts as scatter. Raise inducing_points, or set sensitivity: true.",
+            name,
+            np.sqrt(leftover),
+        )
+
+
 def fit_means(profiles: Profiles, grid: InducingGrid | None = None) -> dict[str, MeanProfile]:
     """Fit each observable to the rows that have it. The default grid is that of `span_grid`."""
     grid = grid or span_grid(profiles.covariate_names, profiles.covariates)
@@ -149,13 +161,6 @@ def fit_means(profiles: Profiles, grid: InducingGrid | None = None) -> dict[str,
         if np.ptp(values) == 0:
             raise InputError(f"The observable {name!r} is {values[0]:g} in every row. Leave it out.")
         x, errors = profiles.covariates[rows], profiles.errors[rows, index]
-        means[name] = mean = fit_mean(grid, x, values, errors)
-        leftover = mean.amplitude**2 * unexplained_variance(grid.features(x[:: 1 + len(x) // 1000])).mean()
-        if leftover > _COARSE * (mean.scatter**2 + np.median(errors) ** 2):
-            logger.warning(
-                "The inducing points may be too few for %r: they leave %.2g of its prior unresolved. What "
-                "they miss counts as scatter. Raise inducing_points, or set sensitivity: true.",
-                name,
-                np.sqrt(leftover),
-            )
+        means[name] = fit_mean(grid, x, values, errors)
+        warn_if_coarse(name, means[name], x, errors)
     return means
