@@ -26,7 +26,7 @@ presets:
     samples_per_event: 2000
     bins: 40
     bins_3d: 12
-    sampler: {draws: 250}
+    sampler: {draws: 600}
   paper: {}
   cluster:
     posteriors: bilby
