@@ -89,6 +89,13 @@ def put_figures_in_report():
             raise ValueError(f"{output} would be missing from the report. Name it with figure_files.")
 
 
+def draw_figures_first():
+    """Have each figure drawn as soon as its results are there. Only the checks of a user's files go before."""
+    for each in workflow.rules:
+        if any(output.endswith(".png") for output in each.output):
+            each.priority = 0.5
+
+
 def reported_studies():
     """Return the names of the studies in the report. The default target builds the papers alone."""
     return list(config["studies"]) if set(workflow.dag_settings.targets) - {"all"} else []

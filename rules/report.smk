@@ -42,6 +42,7 @@ rule report_tables:
 
 
 put_figures_in_report()
+draw_figures_first()
 
 
 rule report:

@@ -1,6 +1,7 @@
 # What the terminal shows during a run, and at its end.
 
 from astroquartet.workflow.terminal import Terminal
+from astroquartet.workflow.warm_start import start_jobs_warm
 
 TERMINAL = Terminal()
 
@@ -25,6 +26,7 @@ onstart:
     if workflow.executor_plugin.common_settings.local_exec:
         # Each finished job leaves a timer of this limiter, which wakes the scheduler every second for good.
         workflow.scheduler.job_rate_limiter = None
+        start_jobs_warm(len(workflow.dag), workflow.cores)
 
 
 onsuccess:

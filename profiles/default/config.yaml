@@ -5,4 +5,6 @@
 rerun-triggers: [input, mtime, params, software-env]
 # So that `--unlock` is the only step after a kill.
 rerun-incomplete: true
+# The default scheduler starts a solver for each job that it chooses.
+scheduler: greedy
 report-stylesheet: report.css

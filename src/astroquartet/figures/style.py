@@ -60,6 +60,13 @@ def add_caveat(figure: Figure, *caveats: str) -> None:
 
 def save_figure(figure: Figure, paths: Iterable[PathLike]) -> None:
     """Save a figure in the format of each path's suffix, without dates, so that reruns give equal files."""
-    for path in paths:
-        with atomic_path(path) as partial:
-            figure.savefig(partial, metadata={"CreationDate": None} if partial.suffix == ".pdf" else None)
+    engine = figure.get_layout_engine()
+    with mpl.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        try:
+            for path in paths:
+                with atomic_path(path) as partial:
+                    is_pdf = partial.suffix == ".pdf"
+                    figure.savefig(partial, metadata={"CreationDate": None} if is_pdf else None)
+                figure.set_layout_engine(None)  # The layout costs more than the drawing, and is done once.
+        finally:
+            figure.set_layout_engine(engine)

@@ -8,8 +8,8 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
-# These handle a job's log and its faults, and compute nothing.
-_UNHASHED = ("workflow/job.py", "errors.py")
+# These handle a job's log, its memory and its faults, and compute nothing.
+_UNHASHED = ("workflow/job.py", "workflow/memory.py", "errors.py")
 _LOG_LEVELS = {"debug", "info", "warning", "error"}
 
 

@@ -1,6 +1,11 @@
-"""Catches what is lost as Snakemake loads a user's config: of a key given twice, it keeps only the last."""
+"""Checks a user's config as text. Snakemake names no fault's line, and of a key given twice keeps the last.
 
-from collections.abc import Iterable, Iterator
+As a program, it takes Snakemake's command line, and fails if a config in it cannot be read.
+"""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -30,3 +35,53 @@ def repeated_keys(paths: Iterable[str | Path]) -> Iterator[str]:
             text = Path(path).read_text(encoding="utf-8").replace("\t", " ")
             with suppress(yaml.YAMLError):  # Snakemake has read it, so it is JSON that is not YAML.
                 yield from _repeats(yaml.compose(text, yaml.SafeLoader), path)
+
+
+def _config_paths(arguments: Sequence[str]) -> Iterator[Path]:
+    """Yield the words that follow `--configfile` in a command line."""
+    is_config = False
+    for word in arguments:
+        if word.startswith("-"):
+            option, _, value = word.partition("=")
+            is_config = option in ("--configfile", "--configfiles")
+            word = value
+        if is_config and word:
+            yield Path(word)
+
+
+def _fault(path: Path) -> str | None:
+    """Say why Snakemake could not load a config, if it could not."""
+    if path.is_dir():
+        return f"{path} is a folder, and not a config file."
+    if not path.exists():
+        return f"The config file {path} does not exist. Targets go before --configfile."
+    if not path.is_file():  # A pipe can be read only once.
+        return None
+    try:
+        content = path.read_bytes()
+        text = content.decode("utf-8")
+        with suppress(ValueError):
+            json.loads(text)
+            return None
+        top = yaml.compose(text, yaml.SafeLoader)
+    except OSError as error:
+        return f"{path} cannot be read: {error.strerror}."
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        return f"{path}, line {line}: this is not UTF-8. Save the file as UTF-8."
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        return f"{path}, line {line}: this is not valid YAML: {error.problem}."
+    except yaml.YAMLError:
+        return f"{path} has characters that are not text. Save the file as UTF-8."
+    return None if isinstance(top, yaml.MappingNode) else f"{path} holds no keys, such as `studies:`."
+
+
+def stop_if_unreadable(arguments: Sequence[str]) -> None:
+    """End on one line if a command line names a config that Snakemake cannot load."""
+    for fault in filter(None, map(_fault, _config_paths(arguments))):
+        sys.exit(f"ERROR {fault}")
+
+
+if __name__ == "__main__":
+    stop_if_unreadable(sys.argv[1:])

@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from astroquartet.errors import InputError
+from astroquartet.workflow.memory import MemoryWatch
 
 USAGE_MARK = "USAGE "
 # The exit status of a job that has said why it stopped.
@@ -30,8 +31,6 @@ def _forget_host_packages() -> None:
 
     In a conda environment, an optional import would otherwise find a package built for the host's Python.
     """
-    if not hasattr(sys.modules.get("__main__"), "snakemake"):
-        return
     host = str(Path(str(sys.modules["snakemake"].__file__)).parents[1])
     own = sysconfig.get_path("purelib")
     if own in sys.path and host in sys.path[(start := sys.path.index(own) + 1) :]:
@@ -40,16 +39,18 @@ def _forget_host_packages() -> None:
             sys.path.append(library)
 
 
-_forget_host_packages()
+if hasattr(sys.modules.get("__main__"), "snakemake"):
+    _forget_host_packages()
+    gc.disable()  # Until `logged`. Imports leave little garbage, and looking for it is a fifth of their time.
 
 
-def _usage(job: Any) -> dict[str, Any]:
+def _usage(job: Any, watch: MemoryWatch) -> dict[str, Any]:
     """Return what the job has used, its imports included, and what its rule asked for."""
     used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
     return {
         "rule": job.rule,
         "cpu_s": round(sum(each.ru_utime + each.ru_stime for each in used), 1),
-        "peak_mb": max(each.ru_maxrss for each in used) // _MAXRSS_PER_MB,
+        "peak_mb": max(watch.peak_mb, *(each.ru_maxrss // _MAXRSS_PER_MB for each in used)),
         "threads": job.threads,
         "runtime": job.resources.get("runtime"),
         "mem_mb": job.resources.get("mem_mb"),
@@ -78,10 +79,15 @@ def logged(job: Any) -> Iterator[None]:
         handler.setFormatter(logging.Formatter(f"%(levelname)s {name}: %(message)s"))
         logger.addHandler(handler)
 
+    gc.freeze()
+    gc.enable()
+    watch = MemoryWatch()
+    if job.threads > 1:
+        watch.start()
     try:
         yield
         with suppress(OSError):  # A result is not given up for a line of its log.
-            os.write(log, f"\n{USAGE_MARK}{json.dumps(_usage(job))}\n".encode())
+            os.write(log, f"\n{USAGE_MARK}{json.dumps(_usage(job, watch))}\n".encode())
     except InputError as error:
         logger.error("%s", error)
         sys.exit(EXPLAINED_FAULT)
@@ -94,4 +100,5 @@ def logged(job: Any) -> Iterator[None]:
             logger.error("%s: %s (the traceback is in %s)", type(error).__name__, error, job.log[0])
         sys.exit(EXPLAINED_FAULT)
     finally:
+        watch.ended.set()
         gc.freeze()  # Or Python spends a sixth of a short job collecting garbage as it exits.

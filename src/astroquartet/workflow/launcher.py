@@ -9,6 +9,7 @@ from pathlib import Path
 from astroquartet import __version__
 from astroquartet.errors import InputError
 from astroquartet.locations import workflow_root
+from astroquartet.workflow.config_files import stop_if_unreadable
 
 _HELP = """\
 Usage: astroquartet init [METHOD]                           write an example study in this folder
@@ -73,6 +74,7 @@ def main() -> None:
     elif arguments in (["-v"], ["--version"]):
         print(f"astroquartet {__version__}")
     else:
+        stop_if_unreadable(arguments)
         python = _python()
         snakemake = [python, "-m", "snakemake", "--snakefile", str(root / "Snakefile")]
         os.execv(python, [*snakemake, *_with_packaged_profile(arguments, root)])
