@@ -1,6 +1,8 @@
 """The cost of the marginalised likelihoods beside their peers, on one thread, and the fast one's error."""
 
+import logging
 import time
+from functools import partial
 
 import bilby
 import numpy as np
@@ -21,6 +23,7 @@ ROUNDS = 31
 CALLS = 10
 POINTS = 300
 PEER = "Relative binning, IMRPhenomXAS"
+SUMMED = ", over time, phase and distance"
 TRUTH = {"chirp_mass": 30.5, "mass_ratio": 0.8, "chi_1": 0.1, "chi_2": -0.2, "luminosity_distance": 1150.0}
 TRUTH |= {"theta_jn": 2.6, "phase": 1.3, "ra": 1.4, "dec": -1.2, "psi": 2.6, "geocent_time": 1126259642.4}
 WIDTHS = {"chirp_mass": 0.3, "mass_ratio": 0.05, "chi_1": 0.05, "phase": 0.3, "geocent_time": 5e-4}
@@ -67,7 +70,7 @@ def switches():
         "luminosity_distance": bilby.core.prior.PowerLaw(2, 50, 5000),
     }
     marginalised = {f"{name}_marginalization": True for name in ("time", "phase", "distance")}
-    return {"priors": bilby.core.prior.PriorDict(priors), "refine_time": True, **marginalised}
+    return {"priors": bilby.core.prior.PriorDict(priors), **marginalised}
 
 
 def noisy_detectors():
@@ -100,13 +103,21 @@ def near_the_peak(likelihood, rng):
     ]
 
 
+def as_sampled(name, likelihood, point):
+    """Return a point as a sampler would pass it to bilby's relative binning."""
+    if name == PEER + SUMMED:
+        fixed = {"geocent_time": likelihood.interferometers.start_time, "phase": 0.0, "time_jitter": 0.0}
+        point = point | fixed | {"luminosity_distance": likelihood._ref_dist}
+    return point | {"fiducial": 0} if name.startswith(PEER) else point
+
+
 def time_in_turn(likelihoods, places):
     """Print each one's cost in each place. A ratio is the median of those within a round."""
     times = {(place, name): [] for place in places for name in likelihoods}
     for round_ in range(ROUNDS):
         for (place, name), own in times.items():
             some = places[place][round_ % 10 :: POINTS if "SEOB" in name else 10]
-            some = [point | {"fiducial": 0} for point in some] if name == PEER else some
+            some = [as_sampled(name, likelihoods[name], point) for point in some]
             start = time.process_time()
             if name != "SEOBNRv4" or round_ % 6 == 0:
                 for point in some:
@@ -115,8 +126,11 @@ def time_in_turn(likelihoods, places):
             else:
                 own.append(np.nan)
     for (place, name), own in times.items():
-        ratio = np.nanmedian(np.divide(own, times[place, PEER]))
-        print(f"{place}, {name}: {1e3 * np.nanmedian(own):.3g} ms, {ratio:.3g} times relative binning")
+        plain, summed = (np.nanmedian(np.divide(own, times[place, each])) for each in (PEER, PEER + SUMMED))
+        print(
+            f"{place}, {name}: {1e3 * np.nanmedian(own):.3g} ms, {plain:.3g} times relative binning"
+            + f", and {summed:.3g} times that with the same sums" * name.endswith(SUMMED)
+        )
 
 
 def beside_bilby(rng):
@@ -127,10 +141,23 @@ def beside_bilby(rng):
     ).correction
     detectors, space = noisy_detectors(), correction.setup.space
     binned = generator("IMRPhenomXAS", 4, bilby.gw.source.lal_binary_black_hole_relative_binning)
+    as_events = MarginalisedLikelihood(detectors, correction, refine_time=True, **switches())
+    # Bilby would take minutes over its own table of distances.
+    table = {
+        "distance_array": as_events._distance_array,
+        "prior_array": as_events.distance_prior_array,
+        "reference_distance": as_events._ref_dist,
+        "phase_marginalization": True,
+        "lookup_table": as_events._dist_margd_loglikelihood_array,
+    }
+    relative = partial(RelativeBinningGravitationalWaveTransient, detectors, binned)
     likelihoods = {
-        PEER: RelativeBinningGravitationalWaveTransient(detectors, binned, fiducial_parameters=dict(TRUTH)),
+        PEER: relative(fiducial_parameters=dict(TRUTH)),
+        PEER + SUMMED: relative(
+            fiducial_parameters=dict(TRUTH), distance_marginalization_lookup_table=table, **switches()
+        ),
         "Marginalised": MarginalisedLikelihood(detectors, correction),
-        "Also time, phase and distance": MarginalisedLikelihood(detectors, correction, **switches()),
+        "Marginalised" + SUMMED: as_events,
         "All frequencies": MarginalisedLikelihood(detectors, correction, all_frequencies=True),
         **{
             name: bilby.gw.GravitationalWaveTransient(detectors, generator(name, 4))
@@ -142,14 +169,14 @@ def beside_bilby(rng):
     time_in_turn(likelihoods, {"Near the peak": near, "Anywhere": anywhere})
     references = {
         "Marginalised": likelihoods["All frequencies"],
-        "Also time, phase and distance": MarginalisedLikelihood(
-            detectors, correction, all_frequencies=True, **switches()
+        "Marginalised" + SUMMED: MarginalisedLikelihood(
+            detectors, correction, all_frequencies=True, refine_time=True, **switches()
         ),
         PEER: likelihoods["IMRPhenomXAS"],
     }
     for name, plain in references.items():
-        extra = {"fiducial": 0} if name == PEER else {}
-        quick = [likelihoods[name].log_likelihood_ratio(point | extra) for point in near + anywhere]
+        own = likelihoods[name]
+        quick = [own.log_likelihood_ratio(as_sampled(name, own, point)) for point in near + anywhere]
         exact = np.array([plain.log_likelihood_ratio(point) for point in near + anywhere])
         for depth in (20, 100, np.inf):
             errors = np.abs(quick - exact)[exact > exact.max() - depth]
@@ -157,7 +184,7 @@ def beside_bilby(rng):
 
 
 if __name__ == "__main__":
-    bilby.core.utils.logger.setLevel("ERROR")
+    logging.disable(logging.WARNING)
     with threadpool_limits(1):
         the_papers(np.random.default_rng(0))
         beside_bilby(np.random.default_rng(0))

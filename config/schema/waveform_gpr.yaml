@@ -185,14 +185,19 @@ study:
         luminosity_distance:
           <<: *range
           items: {type: number, exclusiveMinimum: 0, description: A distance in Mpc.}
-        live_points: {type: integer, minimum: 30, maximum: 20000, default: 500, description: Dynesty's live points.}
+        live_points:
+          type: integer
+          minimum: 30
+          maximum: 20000
+          default: 800
+          description: Dynesty's live points. Each gives about four samples.
         accepted_steps:
           type: integer
           minimum: 2
-          default: 15
-          description: The steps that a chain accepts, on average, before it gives a new live point.
+          default: 10
+          description: The steps that a chain accepts, on average, for each new live point. The cost is in proportion.
         reweighted_samples:
           type: integer
           minimum: 0
           default: 3000
-          description: The most samples at which the accurate model is called, to check the posterior.
+          description: The most samples at which the accurate model is called, to check the posterior; 0 for none.

@@ -52,6 +52,7 @@ def from_bilby(approximant, binary, duration):
 def test_a_time_domain_model_is_learnt_with_its_amplitude_and_its_origin_of_time(approximant):
     result = run_study(accurate=approximant, **STUDY)
     assert result.tables["summary"].loc[0, ["keeps_shifts", "face_on_only"]].tolist() == [True, ""]
+    assert result.correction.borrows_phase
     binary, factor = Binary(27.7, 1), whitening("aligo_design", BAND)
     expected, corrected = (
         from_bilby(approximant, binary, 8) * factor,

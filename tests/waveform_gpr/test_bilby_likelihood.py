@@ -1,5 +1,7 @@
 import copy
 import pickle
+from dataclasses import replace
+from functools import partial
 
 import bilby
 import numpy as np
@@ -9,8 +11,11 @@ from scipy import special, stats
 
 from astroquartet.errors import InputError
 from astroquartet.waveform_gpr.bilby_likelihood import MarginalisedLikelihood
-from astroquartet.waveform_gpr.extrinsic import distance_table
+from astroquartet.waveform_gpr.extrinsic import GridTransform, TimeGrid, distance_table, read_table
+from astroquartet.waveform_gpr.loops import exponentials, sum_while_turning
 from astroquartet.waveform_gpr.marginal import ErrorMarginaliser
+from astroquartet.waveform_gpr.placement import train_at
+from astroquartet.waveform_gpr.space import Space
 from astroquartet.waveform_gpr.waveforms import Binary
 
 TRUTH = {
@@ -266,6 +271,44 @@ def test_the_table_over_distance_against_a_plain_sum(over_phase):
     np.testing.assert_allclose(table, expected, atol=0.01)
 
 
+def test_the_table_is_read_as_bilby_reads_it(marginalised):
+    spline, overlaps = marginalised[0]._interp_dist_margd_loglikelihood, np.geomspace(1e-4, 1e11, 40)
+    for power in (1e-3, 7.0, 600.0, 1e11):
+        expected = spline(overlaps, np.full(40, power))
+        np.testing.assert_allclose(read_table(*spline.tck, overlaps, power), expected, rtol=1e-9, atol=1e-9)
+
+
+@pytest.mark.parametrize("span", [0.001, 0.2, 0.7])
+def test_the_quick_sums_at_many_times_are_the_fourier_transform(span):
+    rng, grid = np.random.default_rng(0), TimeGrid.between(2.9, 2.9 + span, 4, 8192)
+    bins = np.r_[80:150, 150:2000:8]
+    cross = rng.standard_normal(2 * len(bins)).view(complex)
+    expected, turn = grid.overlaps(cross, bins), 2 * np.pi / grid.count
+    np.testing.assert_allclose(GridTransform(grid, bins)(cross), expected, atol=1e-4)
+    np.testing.assert_allclose(
+        sum_while_turning(cross, bins, turn, *grid.steps[[0, -1]]), expected, atol=1e-7
+    )
+
+
+def test_the_quick_exponential_is_numpys():
+    parts = np.random.default_rng(0).uniform([-20, -500], [20, 500], size=(200, 2)).ravel()
+    np.testing.assert_allclose(exponentials(parts), np.exp(parts.view(complex)), rtol=1e-9)
+
+
+def test_a_borrowed_phase_or_time_is_warned_of_unless_it_is_free(detectors, correction, tmp_path, caplog):
+    build = partial(MarginalisedLikelihood, detectors, all_frequencies=True)
+    replace(correction, borrows_phase=True).save(tmp_path / "model.h5")
+    build(correction)
+    build(tmp_path / "model.h5", priors=priors())
+    build(tmp_path / "model.h5", **switches("phase"))
+    assert "is defined as that of" not in caplog.text
+    build(tmp_path / "model.h5", priors=bilby.core.prior.PriorDict(dict(TRUTH)))
+    assert "phase is defined as that of TaylorF2" in caplog.text
+    assert "time is defined" not in caplog.text
+    build(replace(correction, keeps_shifts=False))
+    assert "time is defined as that of TaylorF2" in caplog.text
+
+
 def test_a_wide_error_is_marginalised_jointly_with_the_phase(corrections):
     """Against a sum over phases of the likelihood that marginalises the error alone."""
     truth = TRUTH | {"chirp_mass": 8.3, "mass_ratio": 0.85, "luminosity_distance": 60.0}
@@ -320,6 +363,18 @@ def test_few_frequencies_give_what_all_do_anywhere_in_the_box(detectors, correct
         far = {"chirp_mass": mass, "mass_ratio": ratio, "geocent_time": TRUTH["geocent_time"] + time}
         for point in (TRUTH | far, TRUTH | {"chirp_mass": 8.7 + 1e-3 * time}):
             assert likelihood.log_likelihood(point) == pytest.approx(dense.log_likelihood(point), abs=0.05)
+
+
+def test_few_frequencies_stop_after_the_ringdown(detectors, setup, accurate):
+    heavy = replace(setup, approximate="IMRPhenomD", space=Space({"chirp_mass": (50, 60)}))
+    correction = train_at(heavy, accurate, heavy.space.grid(4))
+    few, every = (
+        MarginalisedLikelihood(detectors, correction, all_frequencies=each) for each in (False, True)
+    )
+    assert few._coarse.frequencies[-1] < 600
+    for mass in (50, 54, 60):
+        point = TRUTH | {"chirp_mass": mass, "mass_ratio": 1.0, "luminosity_distance": 2000.0}
+        assert 0 < abs(few.log_likelihood(point) - every.log_likelihood(point)) < 0.05
 
 
 def test_a_signal_too_loud_for_few_frequencies_gets_them_all(correction):

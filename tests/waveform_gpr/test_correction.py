@@ -9,6 +9,7 @@ from astroquartet.papers.waveform_gpr.extensions import ACCURATE, SETUP
 from astroquartet.waveform_gpr.band import Band
 from astroquartet.waveform_gpr.correction import Correction
 from astroquartet.waveform_gpr.differences import SHIFTS, measure_difference
+from astroquartet.waveform_gpr.one_point import PointPredictor
 from astroquartet.waveform_gpr.overlaps import mismatch
 from astroquartet.waveform_gpr.placement import grow_greedily, most_uncertain, train_at
 from astroquartet.waveform_gpr.regression import Regression
@@ -183,21 +184,30 @@ def test_two_spins_are_learnt_along_their_sum_and_their_difference(setup, tmp_pa
     assert medians["corrected"] < medians["approximate"] / 100
 
 
-def test_the_quick_prediction_is_the_plain_one(correction):
-    unit = np.array([0.3, 0.6])
-    (means, variances), (quick, find_variances) = correction.predict(unit), correction.predict_quickly(unit)
-    np.testing.assert_allclose(quick, means, rtol=1e-6, atol=1e-9)
-    np.testing.assert_allclose(find_variances(5), variances[:5], rtol=1e-3)
+@pytest.mark.parametrize("caution", [0.0, 1.0])
+def test_the_quick_prediction_is_the_plain_one(correction, caution):
+    unit, correction = np.array([0.3, 0.6]), replace(correction, caution=caution)
+    plain, quick = correction.predict(unit), correction.predict_quickly(unit)
+    np.testing.assert_allclose(quick[0], plain[0], rtol=1e-6, atol=1e-9)
+    np.testing.assert_allclose(quick[1], plain[1], rtol=1e-3)
 
 
-def test_the_quick_prediction_holds_across_its_blocks_of_rows():
+def test_the_quick_prediction_holds_for_rough_and_smooth_processes():
     rng = np.random.default_rng(0)
-    regression = Regression(
-        rng.uniform(size=(61, 2)), rng.normal(size=(61, 3)), np.tile([-5.0, 0.3, -3, -2], (3, 1))
-    )
-    means, variances = regression.predict(np.array([[0.3, 0.6]]))
-    quick, find_variances = regression.predict_quickly(np.array([0.3, 0.6]))
-    np.testing.assert_allclose([quick, find_variances(3)], [means[0], variances[0]], rtol=1e-8)
+    hyperparameters = np.array([[-5, 0.3, -3, -2], [-14, 4, 2, 1], [-2, 0, -6, -6]])
+    regression = Regression(rng.uniform(size=(61, 2)), rng.normal(size=(61, 3)), hyperparameters)
+    targets = np.vstack([rng.uniform(size=(20, 2)), regression.points[:5]])
+    predictor = PointPredictor(regression)
+    quick, plain = np.array([predictor.predict(each) for each in targets]), regression.predict(targets)
+    np.testing.assert_allclose(quick[:, 0], plain[0], atol=1e-4)
+    np.testing.assert_allclose(quick[:, 1], plain[1], rtol=1e-3)
+
+
+def test_one_point_is_mapped_as_many_are():
+    space = Space({"chi_2": (-0.8, 0.4), "mass_ratio": (0.4, 1), "chi_1": (-0.5, 0.8)}, {"chirp_mass": 30})
+    points = space.draw(3, rng=np.random.default_rng(0))
+    singly = [space.turn_spins(np.array(space.one_to_unit(each))) for each in points]
+    np.testing.assert_allclose(singly, space.turn_spins(space.to_unit(points)), atol=1e-14)
 
 
 def test_each_octave_of_a_wide_range_is_tested_alike():

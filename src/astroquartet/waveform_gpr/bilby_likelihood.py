@@ -1,8 +1,7 @@
 """A bilby likelihood that corrects the approximate waveform and marginalises over what error is left."""
 
-import bisect
 import logging
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,18 +14,12 @@ from astroquartet.waveform_gpr.arrays import Complex, Real
 from astroquartet.waveform_gpr.bilby_marginals import MarginalTransient
 from astroquartet.waveform_gpr.bilby_waveforms import CorrectedGenerator, polarisations
 from astroquartet.waveform_gpr.correction import Correction
-from astroquartet.waveform_gpr.differences import SHIFTS
 from astroquartet.waveform_gpr.marginal import ErrorFit
 from astroquartet.waveform_gpr.network import ReducedData, coarse_network, data_band
 from astroquartet.waveform_gpr.quadrature import Quadrature
 from astroquartet.waveform_gpr.waveforms import Binary
 
 logger = logging.getLogger(__name__)
-
-# The last variances are only estimated while their sum, times the squared SNR, is less than this.
-_MINOR_ERRORS = 0.1
-# All are computed after all if the data pull on those errors by more than this, as they do far from the peak.
-_MINOR_PULL = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +79,21 @@ class MarginalisedLikelihood(MarginalTransient):
         self._coarse = None
         if not (all_frequencies or self.calibration_marginalization):
             self._coarse = coarse_network(self.interferometers, self.correction, self._span)
-        # Negated, so that they rise.
-        self._later_variances = (-np.cumsum(self.correction.usual_variances[::-1])[::-1]).tolist()
         self._has_warned = False
+        self._warn_of_fixed_origins()
+
+    def _warn_of_fixed_origins(self) -> None:
+        """Warn of a time or a phase that is not the accurate model's, unless it is known to be free."""
+        borrowed = ["phase"] * self.correction.borrows_phase
+        for name in borrowed if self.correction.keeps_shifts else ["time", "phase"]:
+            prior = (self.priors or {}).get("phase" if name == "phase" else f"{self.time_reference}_time")
+            if name not in self._free and getattr(prior, "is_fixed", True):
+                logger.warning(
+                    "This correction's %s is defined as that of %s, not of the accurate model, so holding it "
+                    "at an injected value gives a wrong posterior. Sample it or marginalise it. Passing "
+                    "`priors` that do so ends this warning.",
+                    *(name, self.correction.setup.approximate),
+                )
 
     def _locate(self, binary: Binary) -> tuple[Real, bool]:
         """Return a binary's point of the unit cube, and whether it is inside."""
@@ -100,42 +105,25 @@ class MarginalisedLikelihood(MarginalTransient):
                 "equal and spins zero unless stated, and chi_eff means two equal spins. Keep to that, "
                 "or train over more parameters."
             )
-        unit = setup.space.to_unit(point)
-        is_inside = all(abs(each - 0.5) < 0.5 + 1e-9 for each in unit.tolist())
+        unit = setup.space.one_to_unit(point)
+        is_inside = min(unit) > -1e-9 and max(unit) < 1 + 1e-9
         if not (is_inside or self._has_warned):
             self._has_warned = True
             logger.warning(
                 "%s is outside the trained %s. Such points get plain %s with a wide error.",
                 *(binary, setup.space, setup.approximate),
             )
-        return unit, is_inside
-
-    def _fit_quickly(
-        self, network: ReducedData, cross: Complex, power: Real, find: Callable[[int], Real]
-    ) -> tuple[Real, ErrorFit]:
-        """Return the variances and the fit. Those that matter are exact, and the rest are in proportion."""
-        usual = self.correction.usual_variances
-        count = bisect.bisect(self._later_variances, -_MINOR_ERRORS / max(power.sum(), 1.0))
-        count = max(count, SHIFTS + 2)
-        if count < len(usual) and not self.correction.caution:
-            exact = find(count)
-            variances = usual * (sum((exact[SHIFTS:] / usual[SHIFTS:count]).tolist()) / (count - SHIFTS))
-            variances[:count] = exact
-            fit = network.marginaliser.fit(cross, power, variances, free=self._free)
-            if sum(fit.pulls[count:].tolist()) < _MINOR_PULL:
-                return variances, fit
-        variances = find(len(usual))
-        return variances, network.marginaliser.fit(cross, power, variances, free=self._free)
+        return np.array(unit), is_inside
 
     def _compare(self, binary: Binary, values: Mapping[str, float]) -> _Comparison:
         unit, is_inside = self._locate(binary)
         if (network := self._coarse) and is_inside:
-            means, find_variances = self.correction.predict_quickly(unit)
+            means, variances = self.correction.predict_quickly(unit)
             face_on = network.approximate(binary) * network.factor(means)
             cross, power = network.products(face_on, values, self._earliest(values))
             best_cross, best_power, snr = self._at_best(network, cross, power)
             if snr < network.loudest:
-                variances, fit = self._fit_quickly(network, best_cross, best_power, find_variances)
+                fit = network.marginaliser.fit(best_cross, best_power, variances, free=self._free)
                 return _Comparison(network, face_on, cross, power, variances, fit)
         # Outside the box the prior is centred on the plain model, which may be radians from the best fit.
         guess, (means, variances) = (

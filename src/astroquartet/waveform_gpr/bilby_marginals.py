@@ -11,11 +11,17 @@ from astroquartet.errors import InputError
 from astroquartet.waveform_gpr.arrays import Complex, Real
 from astroquartet.waveform_gpr.bilby_waveforms import read_parameters
 from astroquartet.waveform_gpr.extrinsic import (
+    GridTransform,
     TimeGrid,
     distance_table,
     draw_from_grid,
     draw_phase,
+    fit_parabola,
     log_bessel,
+    log_sum,
+    plan_finer_times,
+    read_table,
+    times_that_matter,
 )
 from astroquartet.waveform_gpr.loops import sum_while_turning
 from astroquartet.waveform_gpr.network import TIME_STEP, ReducedData
@@ -23,19 +29,6 @@ from astroquartet.waveform_gpr.waveforms import Binary
 
 # Times are drawn from a grid with this many to the second, or more if the data have.
 _DRAWING_RATE = 16384
-# Times whose best ln L is this far below the best of all are left out of the sum.
-_NEGLIGIBLE = 30.0
-
-
-def _fit_parabola(values: Real) -> tuple[float, float]:
-    """Return the place of the peak of evenly spaced values, and minus their second difference there."""
-    best = int(values.argmax())
-    centre = min(max(best, 1), len(values) - 2)
-    if centre < 1:
-        return best, 0.0
-    before, middle, after = values[centre - 1 : centre + 2].tolist()
-    curvature = max(2 * middle - before - after, 0.0)
-    return best + ((after - before) / 2 / curvature if curvature and centre == best else 0.0), curvature
 
 
 class MarginalTransient(bilby.gw.GravitationalWaveTransient):
@@ -50,6 +43,8 @@ class MarginalTransient(bilby.gw.GravitationalWaveTransient):
             name for name in ("time", "phase", "distance") if getattr(self, f"{name}_marginalization")
         ]
         self._start, self._span = float(self.interferometers.start_time), TIME_STEP
+        self._nearness = 1.0, 1.0
+        self._transforms: dict[ReducedData, GridTransform] = {}
         if self.time_marginalization:
             prior, duration = self.priors["geocent_time"], float(self.interferometers.duration)
             limits = max(prior.minimum - self._start, 0), min(prior.maximum - self._start, duration)
@@ -102,17 +97,25 @@ class MarginalTransient(bilby.gw.GravitationalWaveTransient):
     def _earliest(self, values: Mapping[str, float]) -> float:
         """Return the start of the span of arrival times, in seconds into the segment."""
         if self.time_marginalization:
-            return float(self._grid.steps[0] - 0.5) * self._delta_tc
+            return (int(self._grid.steps[0]) - 0.5) * self._delta_tc
         return math.floor((values["geocent_time"] - self._start) / TIME_STEP) * TIME_STEP
 
     def _signal(self, overlaps: Any) -> Any:
         return abs(overlaps) if self.phase_marginalization else overlaps.real
 
+    def _on_grid(self, network: ReducedData, cross: Complex) -> Any:
+        """Return the signal at each time of bilby's grid."""
+        bins = network.quadrature.bins
+        if network.quadrature.is_dense or not GridTransform.is_faster(self._grid, bins):
+            return self._signal(self._grid.overlaps(cross, bins))
+        if network not in self._transforms:
+            self._transforms[network] = GridTransform(self._grid, bins)
+        return self._signal(self._transforms[network](cross))
+
     def _at_best(self, network: ReducedData, cross: Complex, power: Real) -> tuple[Complex, Real, float]:
         """Return the terms at the best values of the marginalised parameters, and the matched SNR."""
         if self.time_marginalization:
-            signal = self._signal(self._grid.overlaps(cross, network.quadrature.bins))
-            step = self._grid.steps[0] + _fit_parabola(signal)[0]
+            step = int(self._grid.steps[0]) + fit_parabola(self._on_grid(network, cross))[0]
             cross = cross * network.delay(-step * self._delta_tc)
         overlap, total = complex(cross.sum()), max(float(power.sum()), 1e-300)
         scale = overlap.conjugate() / abs(overlap) if self.phase_marginalization and overlap else 1.0
@@ -121,56 +124,42 @@ class MarginalTransient(bilby.gw.GravitationalWaveTransient):
             scale, power = scale * nearness, power * nearness**2
         return cross if scale == 1 else cross * scale, power, abs(overlap) / math.sqrt(total)
 
-    def _over_phase_and_distance(self, signal: Any, power: float) -> Any:
+    def _over_phase_and_distance(self, signal: Real, power: float) -> Real:
         if self.distance_marginalization:
-            # Bilby's table has no entry for the faintest overlaps, which differ by nothing that matters.
-            signal = np.maximum(signal, 1e-5 if self.phase_marginalization else -1e3)
-            return self._interp_dist_margd_loglikelihood(signal, max(power, 1e-5), grid=False)
+            return read_table(*self._interp_dist_margd_loglikelihood.tck, signal, power)
         return (log_bessel(signal) if self.phase_marginalization else signal) - power / 2
 
-    def _at_best_distance(self, signal: Real, power: float) -> Real:
-        """Return ln L at each time, but for a constant."""
-        if not self.distance_marginalization:
-            return signal
-        nearness = np.minimum(np.maximum(signal / power, self._nearness[0]), self._nearness[1])
-        return nearness * (signal - nearness * (power / 2))
-
-    def _over_time(self, grid: TimeGrid, signal: Real, power: float, shift: float) -> tuple[np.ndarray, Real]:
-        """Return the places on a grid that matter, and ln(prior × L) there."""
+    def _over_time(
+        self, grid: TimeGrid, signal: Real, power: float, shift: float
+    ) -> tuple[np.ndarray, Real, Real]:
+        """Return the places on a grid that matter, with ln L and the prior there."""
         prior = self.priors["geocent_time"].prob(self._start + shift + grid.seconds)
-        best = np.where(prior > 0, self._at_best_distance(signal, power), -np.inf)
-        kept = (best > best.max() - _NEGLIGIBLE).nonzero()[0]
-        return kept, self._over_phase_and_distance(signal[kept], power) + np.log(prior[kept])
+        kept = times_that_matter(signal, power, *self._nearness, prior)
+        return kept, self._over_phase_and_distance(signal[kept], power), prior[kept]
 
     def _refine(
         self, network: ReducedData, cross: Complex, signal: Real, power: float
     ) -> tuple[TimeGrid, Real]:
         """Return a grid over the times that matter, with steps within the peak's σ, and the signal on it."""
-        grid, best = self._grid, self._at_best_distance(signal, power)
-        curvature = _fit_parabola(best)[1]
-        if curvature <= 1:
+        grid, (first, last, parts) = self._grid, plan_finer_times(signal, power, *self._nearness)
+        if parts <= 1:
             return grid, signal
-        # A peak between two steps is higher than either by an eighth of its curvature.
-        kept = (best > best.max() - _NEGLIGIBLE - curvature / 4).nonzero()[0]
-        first, last = grid.steps[max(kept[0] - 1, 0)], grid.steps[min(kept[-1] + 1, len(best) - 1)]
-        parts = math.ceil(math.sqrt(curvature))
-        fine = TimeGrid(grid.duration, grid.count * parts, np.arange(first * parts, last * parts + 1))
-        terms, turns = cross * network.delay(-first * self._delta_tc), network.delay(-self._delta_tc / parts)
-        return fine, self._signal(sum_while_turning(terms, turns, len(fine.steps)))
+        first, last = (int(grid.steps[each]) * parts for each in (first, last))
+        fine = TimeGrid(grid.duration, grid.count * parts, np.arange(first, last + 1))
+        turn = 2 * math.pi / fine.count
+        return fine, self._signal(sum_while_turning(cross, network.quadrature.bins, turn, first, last))
 
     def _marginalise(
         self, network: ReducedData, cross: Complex, power: float, values: Mapping[str, float]
     ) -> float:
         """Return ln L against pure noise, summed over the marginalised parameters."""
         if not self.time_marginalization:
-            return float(self._over_phase_and_distance(self._signal(cross.sum()), power))
-        grid, signal = self._grid, self._signal(self._grid.overlaps(cross, network.quadrature.bins))
+            return float(self._over_phase_and_distance(self._signal(cross.sum(keepdims=True)), power)[0])
+        grid, signal = self._grid, self._on_grid(network, cross)
         if self.refine_time:
             grid, signal = self._refine(network, cross, signal, power)
-        _, terms = self._over_time(grid, signal, power, values["geocent_time"] - self._start)
-        if not terms.size or (top := terms.max()) == -np.inf:
-            return float(np.nan_to_num(-np.inf))
-        return float(top + math.log(np.exp(terms - top).sum() * grid.duration / grid.count))
+        _, terms, prior = self._over_time(grid, signal, power, values["geocent_time"] - self._start)
+        return log_sum(terms, prior) + math.log(grid.duration / grid.count)
 
     def _reconstruct(
         self,
@@ -186,11 +175,11 @@ class MarginalTransient(bilby.gw.GravitationalWaveTransient):
         if self.time_marginalization:
             grid, shift = self._fine_grid, values["geocent_time"] - self._start
             cross = cross * network.delay(shift)  # The draw is from all times, whatever the jitter was.
-            kept, terms = self._over_time(
+            kept, terms, prior = self._over_time(
                 grid, self._signal(grid.overlaps(cross, network.quadrature.bins)), power, 0.0
             )
             density = np.full(len(grid.steps), -np.inf)
-            density[kept] = terms
+            density[kept] = terms + np.log(prior)
             seconds = draw_from_grid(grid.seconds, density, rng=rng)
             drawn["geocent_time"], cross = self._start + seconds, cross * network.delay(-seconds)
         overlap = complex(cross.sum())

@@ -1,12 +1,13 @@
 """From strain files to a segment: PyCBC filters the data and estimates their noise."""
 
-import importlib
 import logging
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pycbc.filter
+import pycbc.psd
+import pycbc.types
 from scipy import ndimage, signal
 
 from astroquartet.errors import InputError
@@ -31,17 +32,6 @@ _GLITCH = 1.5
 _PLAUSIBLE_AMPLITUDES = (1e-26, 1e-19)
 
 
-def _pycbc() -> Any:
-    """Import PyCBC, after setuptools: on Python 3.11 the other order breaks PyTensor in the same process."""
-    with suppress(ImportError):
-        importlib.import_module("setuptools")
-    import pycbc.filter
-    import pycbc.psd
-    import pycbc.types
-
-    return pycbc
-
-
 def _window(seconds: float, rate: int) -> Real:
     return np.asarray(signal.windows.tukey(round(seconds * rate), 2 * _ROLL_OFF / seconds, sym=False))
 
@@ -59,7 +49,7 @@ def estimate_noise(stretches: Sequence[Real], rate: int, minimum: float, maximum
 
     The pieces have the segment's roll-off, so that lines leak as far in both.
     """
-    pycbc, length, window = _pycbc(), _PIECE * rate, _window(_PIECE, rate)
+    length, window = _PIECE * rate, _window(_PIECE, rate)
     pieces = [
         each[first : first + length]
         for each in stretches
@@ -80,7 +70,7 @@ def estimate_noise(stretches: Sequence[Real], rate: int, minimum: float, maximum
 def _condition(
     series: StrainSeries, start: float, duration: int, minimum: float, maximum: float
 ) -> tuple[np.ndarray, Real]:
-    pycbc, rate = _pycbc(), series.rate
+    rate = series.rate
     filtered = pycbc.filter.highpass(
         pycbc.types.TimeSeries(series.values, delta_t=1 / rate), _CORNER * minimum
     ).numpy()

@@ -1,12 +1,10 @@
 """A trained correction, which turns an approximate waveform into an accurate one and knows its own error."""
 
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.stats import qmc
 
 from astroquartet.errors import InputError
 from astroquartet.io.store import PathLike, read_result, write_result
@@ -14,6 +12,7 @@ from astroquartet.waveform_gpr.arrays import Complex, Real
 from astroquartet.waveform_gpr.band import Band
 from astroquartet.waveform_gpr.differences import SHIFTS, Difference, decompose, node_indices
 from astroquartet.waveform_gpr.noise import whitening
+from astroquartet.waveform_gpr.one_point import PointPredictor
 from astroquartet.waveform_gpr.regression import Regression
 from astroquartet.waveform_gpr.space import Space
 from astroquartet.waveform_gpr.waveforms import Binary, generate, is_time_domain
@@ -111,6 +110,8 @@ class Correction:
         caution: κ. The shapes' means μ are scaled by Σμ² / (Σμ² + κ Σσ²), so that the correction fades
             where it is small beside its own error. At 0 it is whole; at infinity only the shifts remain.
         turns_spins: Whether the processes run over χ_eff and the spins' difference, not the two spins.
+        borrows_phase: Whether the phase at the reference frequency is the approximate model's, as it is when
+            the accurate waveforms were time series.
     """
 
     setup: Setup
@@ -120,6 +121,7 @@ class Correction:
     keeps_shifts: bool
     caution: float = 0.0
     turns_spins: bool = False
+    borrows_phase: bool = False
 
     @classmethod
     def train(cls, setup: Setup, points: Real, differences: list[Difference]) -> "Correction":
@@ -157,26 +159,22 @@ class Correction:
         return np.mean(self.regression.values**2, axis=0) * self._in_use
 
     @cached_property
-    def usual_variances(self) -> Real:
-        """The variance of each coefficient that nine tenths of the box are below."""
-        unit = qmc.Halton(len(self.setup.space.names), scramble=False).random(64)
-        return (
-            np.asarray(np.quantile(self.regression.predict(self.inputs(unit))[1], 0.9, axis=0)) * self._in_use
-        )
+    def _predictor(self) -> PointPredictor:
+        return PointPredictor(self.regression)
 
-    def predict_quickly(self, unit: Real) -> tuple[Real, Callable[[int], Real]]:
-        """Do as `predict`, but in place of the variances return a function that gives the first few."""
-        if self.caution:
-            means, variances = self.predict(unit)
-            return means, lambda count: variances[:count]
-        means, find_variances = self.regression.predict_quickly(self.inputs(unit))
-        return means * self._in_use, lambda count: find_variances(count) * self._in_use[:count]
+    def predict_quickly(self, unit: Real) -> tuple[Real, Real]:
+        """Do as `predict`, in compiled loops. The variances are good to about a part in a thousand."""
+        return self._apply(*self._predictor.predict(self.inputs(unit)))
 
     def predict(self, unit: Real) -> tuple[Real, Real]:
         """Return the mean and the variance of each coefficient, at a point of the unit cube."""
-        means, variances = (
-            each[0] * self._in_use for each in self.regression.predict(self.inputs(unit)[None])
-        )
+        means, variances = self.regression.predict(self.inputs(unit)[None])
+        return self._apply(means[0], variances[0])
+
+    def _apply(self, means: Real, variances: Real) -> tuple[Real, Real]:
+        """Leave out arbitrary shifts, and withhold what the caution asks."""
+        if not self.keeps_shifts:
+            means[:SHIFTS] = variances[:SHIFTS] = 0
         if self.caution and (size := means[SHIFTS:] @ means[SHIFTS:]):
             withheld = means[SHIFTS:] * (1 - size / (size + self.caution * variances[SHIFTS:].sum()))
             means[SHIFTS:] -= withheld
@@ -247,4 +245,5 @@ class Correction:
             stored["keeps_shifts"],
             stored.get("caution", 0.0),
             stored.get("turns_spins", False),
+            stored.get("borrows_phase", False),
         )

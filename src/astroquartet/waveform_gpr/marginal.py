@@ -28,14 +28,12 @@ class ErrorFit:
         errors: The most probable ε_k.
         penalty: What marginalising takes from the ln L of the waveform that has those errors.
         root: The Cholesky factor of the posterior's precision, for the free directions and then ε_k / σ_k.
-        pulls: What each of those errors costs in ln prior, and about what ln L gains as σ_k² grows e-fold.
     """
 
     log_likelihood_ratio: float
     errors: Real
     penalty: float
     root: Real
-    pulls: Real
 
     def draw(self, variances: Real, *, rng: np.random.Generator) -> Real:
         """Return ε_k from the posterior."""

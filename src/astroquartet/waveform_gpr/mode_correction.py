@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from astroquartet.waveform_gpr.band import Band
 from astroquartet.waveform_gpr.correction import UNITS, Setup
 from astroquartet.waveform_gpr.differences import node_indices
 from astroquartet.waveform_gpr.modes import MODES, align_modes, carriers, generate_modes, harmonics
+from astroquartet.waveform_gpr.one_point import PointPredictor
 from astroquartet.waveform_gpr.regression import Regression
 from astroquartet.waveform_gpr.waveforms import Binary
 
@@ -70,13 +72,17 @@ class ModeCorrection:
             Regression.train(_inputs(setup, points), np.hstack(coefficients), retries=True),
         )
 
+    @cached_property
+    def _predictor(self) -> PointPredictor:
+        return PointPredictor(self.regression)
+
     def modes(self, binary: Binary, band: Band | None = None) -> Complex:
         """Return the corrected modes at 1 Mpc, in 1/Hz, with shape (mode, frequency)."""
         setup, band = self.setup, band or self.setup.band
         setup.check_band(band)
         if (point := setup.space.point(binary)) is None or not setup.space.contains(binary):
             raise InputError(f"The modes were trained on {setup.space}, which does not hold {binary}.")
-        shapes = self.regression.predict_quickly(_inputs(setup, point))[0][:, None] * self.basis
+        shapes = self._predictor.means(_inputs(setup, point))[:, None] * self.basis
         slow = [
             np.interp(band.frequencies, setup.nodes, shapes[self.owners == mode].sum(axis=0))
             for mode in range(len(MODES))

@@ -7,13 +7,13 @@ from contextlib import suppress
 
 import bilby
 import numpy as np
-from bilby_cython.geometry import get_polarization_tensor, time_delay_from_geocenter
+from bilby_cython.time import greenwich_mean_sidereal_time
 
 from astroquartet.errors import InputError
 from astroquartet.waveform_gpr.arrays import Complex, Real
 from astroquartet.waveform_gpr.band import Band
 from astroquartet.waveform_gpr.correction import Correction
-from astroquartet.waveform_gpr.loops import sum_detectors
+from astroquartet.waveform_gpr.loops import exponentials, respond, rotations, sum_detectors
 from astroquartet.waveform_gpr.marginal import ErrorMarginaliser
 from astroquartet.waveform_gpr.quadrature import Quadrature
 from astroquartet.waveform_gpr.waveforms import Binary, generate_at
@@ -28,6 +28,8 @@ _SLACK_SECONDS, _SLACK_MASSES = 0.01, 80
 _SCATTER, _OFFSET = 0.04, 0.04
 _WANTED_SNR = 50
 _FEW_GROUPS = 64
+# Coarse nodes end a tenth above where the corners' signals have this share of their squared SNR left.
+_TAIL = 1e-8
 
 
 def data_band(detectors: bilby.gw.detector.InterferometerList) -> Band:
@@ -70,22 +72,19 @@ class ReducedData:
         weights = [noise_weights(each, band) for each in detectors]
         self._data = np.array([each.frequency_domain_strain[band.bins] for each in detectors]) * weights
         self._power_weights = np.array([quadrature.power_weights(each) for each in weights])
-        self._tensors = np.array([each.geometry.detector_tensor.ravel() for each in detectors])
-        self._vertices = [each.geometry.vertex for each in detectors]
+        self._tensors = np.array([each.geometry.detector_tensor for each in detectors])
+        self._vertices = np.array([each.geometry.vertex for each in detectors], dtype=float)
+        self._vertices /= bilby.core.utils.speed_of_light
+        self._starts = np.array([each.strain_data.start_time for each in detectors], dtype=float)
         plain = bilby.gw.calibration.Recalibrate
         self._is_calibrated = any(type(each.calibration_model) is not plain for each in detectors)
         self._data_weights: dict[float, Complex] = {}
-        # The nodes' exponentials are products of two from short tables.
-        self._side = int(np.sqrt(quadrature.bins[-1])) + 1
-        self._coarse, self._fine = np.divmod(quadrature.bins, self._side)
-        self._turns = (
-            -2j * np.pi * band.spacing * np.r_[np.arange(self._side), self._side * np.arange(self._side)]
-        )
-        self._coarse += self._side
+        self._turn = 2 * math.pi * float(band.spacing)
 
     def factor(self, coefficients: Real) -> Complex:
         """Return h / H at the nodes."""
-        return np.exp(coefficients.dot(self._basis).view(np.complex128))
+        parts = coefficients.dot(self._basis)
+        return np.exp(parts.view(np.complex128)) if self.quadrature.is_dense else exponentials(parts)
 
     def approximate(self, binary: Binary) -> Complex:
         """Return H at the nodes."""
@@ -95,8 +94,7 @@ class ReducedData:
 
     def delay(self, seconds: float) -> Complex:
         """Return exp(−2πift) at the nodes."""
-        table = np.exp(self._turns * seconds)
-        return table[self._coarse] * table[self._fine]
+        return rotations(self.quadrature.bins, -self._turn * seconds)
 
     def _weights_from(self, earliest: float) -> Complex:
         if self.quadrature.is_dense:
@@ -119,26 +117,14 @@ class ReducedData:
         `earliest` is the start of the span of arrival times, in seconds into the segment. `curves` are
         errors of calibration, with shape (detector, node).
         """
-        sky, time, cosine = (
-            (values["ra"], values["dec"]),
-            values["geocent_time"],
-            math.cos(values["theta_jn"]),
-        )
+        time, cosine = values["geocent_time"], math.cos(values["theta_jn"])
         scale = cmath.exp(2j * values["phase"]) / values["luminosity_distance"]
         plus, cross = scale * (1 + cosine**2) / 2, -1j * scale * cosine
-        gains, turns, responses = [], [], {}
-        for index, (each, vertex) in enumerate(zip(self.detectors, self._vertices, strict=True)):
-            when = time if each.reference_time is None else each.reference_time
-            if when not in responses:
-                responses[when] = [
-                    self._tensors.dot(
-                        get_polarization_tensor(*sky, when, values["psi"], mode).ravel()
-                    ).tolist()
-                    for mode in ("plus", "cross")
-                ]
-            gains.append(plus * responses[when][0][index] + cross * responses[when][1][index])
-            delay = (time - each.strain_data.start_time) + time_delay_from_geocenter(vertex, *sky, time)
-            turns.append(2 * math.pi * self.quadrature.band.spacing * delay)
+        now, fixed = greenwich_mean_sidereal_time(time), [each.reference_time for each in self.detectors]
+        clocks = np.array([greenwich_mean_sidereal_time(each) if each else now for each in fixed] + [now])
+        sky = float(values["ra"]), float(values["dec"]), float(values["psi"])
+        gains, delays = respond(self._tensors, self._vertices, clocks, *sky, plus, cross)
+        turns = self._turn * (delays + (time - self._starts))
         data, weights = self._weights_from(earliest), self._power_weights
         if self._is_calibrated:
             within = np.minimum(self.frequencies, self.quadrature.band.frequencies[-1])
@@ -149,11 +135,11 @@ class ReducedData:
             curves = np.array(factors) * (1 if curves is None else curves)
         if curves is not None:
             data, weights = data * curves.conj(), weights * np.abs(curves) ** 2
-        return sum_detectors(face_on, data, weights, np.array(gains), np.array(turns), self.quadrature.bins)
+        return sum_detectors(face_on, data, weights, gains, turns, self.quadrature.bins)
 
     def measure_loudest(self, correction: Correction, binaries: list[Binary]) -> float:
         """Return the SNR up to which the nodes serve for some binaries, at both ends of the span."""
-        band, loudest = self.quadrature.band, np.inf
+        band, loudest = data_band(self.detectors), np.inf
         weights = sum(noise_weights(each, band) for each in self.detectors)
         for index, binary in enumerate(binaries):
             means = correction.coefficients(binary)[0]
@@ -161,6 +147,7 @@ class ReducedData:
             few = self.approximate(binary) * self.factor(means)
             arrival = -_EARTH_RADIUS_SECONDS if index % 2 else self.span + _EARTH_RADIUS_SECONDS
             rebuilt = self.quadrature.rebuild(few * self.delay(arrival), self.span + self.slack)
+            rebuilt = np.pad(rebuilt, (0, band.size - len(rebuilt)))
             error = rebuilt * np.exp(2j * np.pi * band.frequencies * arrival) - whole
             norm = np.sum(weights * np.abs(whole) ** 2)
             scatter = np.sqrt(np.sum(weights * np.abs(error) ** 2) / norm)
@@ -170,6 +157,18 @@ class ReducedData:
         return float(loudest)
 
 
+def _signal_band(
+    detectors: bilby.gw.detector.InterferometerList, correction: Correction, binaries: list[Binary]
+) -> Band:
+    """Return the data's frequencies, less those beyond the ringdown of all these binaries."""
+    band = data_band(detectors)
+    weights = sum(noise_weights(each, band) for each in detectors)
+    sums = (np.cumsum(weights * np.abs(correction.waveform(each, band)) ** 2) for each in binaries)
+    last = max(np.searchsorted(each, (1 - _TAIL) * each[-1]) for each in sums)
+    highest = max(1.1 * band.frequencies[last], band.minimum + 64 * band.spacing)
+    return Band(band.minimum, min(highest, band.maximum), band.spacing)
+
+
 def coarse_network(
     detectors: bilby.gw.detector.InterferometerList, correction: Correction, span: float
 ) -> ReducedData | None:
@@ -177,10 +176,10 @@ def coarse_network(
     smooth = bilby.gw.calibration.Recalibrate, bilby.gw.calibration.CubicSpline
     if any(type(each.calibration_model) not in smooth for each in detectors):
         return None
-    band, space = data_band(detectors), correction.setup.space
+    space = correction.setup.space
     centre = space.from_unit(np.full(len(space.names), 0.5))
     binaries = [space.binary(point) for point in (*space.grid(2), centre)]
-    best = None
+    band, best = _signal_band(detectors, correction, binaries), None
     for margin in (0.5, 1, 2, 4, 8):
         slack = margin * (_SLACK_SECONDS + _SLACK_MASSES * max(each.mass_in_seconds for each in binaries))
         slack += _EARTH_RADIUS_SECONDS

@@ -1,6 +1,5 @@
 """A Gaussian process for each coefficient of the basis: trained by george, and predicted all at once."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -9,7 +8,6 @@ import numpy as np
 from scipy import linalg, optimize
 
 from astroquartet.waveform_gpr.arrays import Real
-from astroquartet.waveform_gpr.loops import explain, finish_matern, pack_triangles, scaled_distances
 
 # For coefficients of unit variance, on the unit cube. The limits keep the covariance invertible.
 _LOG_NOISE_LIMITS = (np.log(1e-9), 0.0)
@@ -86,7 +84,8 @@ class Regression:
         return np.exp(self.hyperparameters[:, 1, None, None] - x) * (1 + x + x * x / 3)
 
     @cached_property
-    def _inverse_factors(self) -> Real:
+    def inverse_factors(self) -> Real:
+        """L⁻¹ for each process, where LLᵀ is its covariance at the training points."""
         identity = np.eye(len(self.points))
         matrices = self.covariance(self.points, self.points) + self.noise[:, None, None] * identity
         factors = np.linalg.cholesky(matrices)
@@ -96,15 +95,15 @@ class Regression:
 
     @cached_property
     def _whitened_values(self) -> Real:
-        return np.einsum("kij,jk->ki", self._inverse_factors, self.values - self.values.mean(axis=0))
+        return np.einsum("kij,jk->ki", self.inverse_factors, self.values - self.values.mean(axis=0))
 
     def project(self, targets: Real) -> Real:
         """Return L⁻¹K_*, as (process, training point, target)."""
         covariances = self.covariance(self.points, targets)
         if len(targets) > 1:
-            return self._inverse_factors @ covariances
+            return self.inverse_factors @ covariances
         # For a sampler's single point, reading the factors is the whole cost, and this reads only half.
-        pairs = zip(self._inverse_factors, covariances[:, :, 0], strict=True)
+        pairs = zip(self.inverse_factors, covariances[:, :, 0], strict=True)
         return np.array([linalg.blas.dtrmv(factor.T, column, trans=1) for factor, column in pairs])[
             :, :, None
         ]
@@ -121,37 +120,13 @@ class Regression:
         return means, self.variance_left(projected).T * self.scales**2
 
     @cached_property
-    def _for_one_point(self) -> tuple[Real, ...]:
-        """The axes, the metrics, the weights K⁻¹y, the centres, the prior variances and packed factors."""
-        prior = np.exp(self.hyperparameters[:, 1])
-        weights = np.einsum("kij,ki->kj", self._inverse_factors, self._whitened_values) * prior[:, None]
-        packed = pack_triangles(self._inverse_factors) * prior[:, None]
-        metrics = 5 * np.exp(-self.hyperparameters[:, 2:])
-        return tuple(
-            map(
-                np.ascontiguousarray,
-                (self.points.T, metrics, weights, self.values.mean(axis=0), prior, packed),
-            )
-        )
-
-    def predict_quickly(self, target: Real) -> tuple[Real, Callable[[int], Real]]:
-        """Return the means at one point, and a function for the first few variances, which cost most."""
-        axes, metrics, weights, centres, prior, packed = self._for_one_point
-        exponents = scaled_distances(target, axes, metrics)
-        correlations = np.exp(exponents)  # NumPy's is vectorised, and Numba's is not.
-        means = finish_matern(correlations, exponents, weights)
-
-        def find_variances(count: int) -> Real:
-            left = np.maximum(prior[:count] - explain(packed, correlations, count), 0)
-            return (left + self.noise[:count]) * self.scales[:count] ** 2
-
-        return centres + means, find_variances
+    def solved_values(self) -> Real:
+        """K⁻¹y for the values y less their means, as (point, process)."""
+        return np.einsum("kij,ki->jk", self.inverse_factors, self._whitened_values)
 
     def leave_one_out_errors(self) -> Real:
         """Return the error at each training point when it is left out, as (point, process)."""
-        precision = np.sum(self._inverse_factors**2, axis=1).T
-        solved = np.einsum("kij,ki->jk", self._inverse_factors, self._whitened_values)
-        return solved / precision
+        return self.solved_values / np.sum(self.inverse_factors**2, axis=1).T
 
 
 def _spread(values: Real) -> Real:

@@ -1,9 +1,11 @@
 """The box of binary parameters over which a correction is trained."""
 
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -71,10 +73,6 @@ class Space:
         return np.array(list(self.ranges.values()), dtype=float).T
 
     @cached_property
-    def _widths(self) -> Real:
-        return np.ptp(self.bounds, axis=0)
-
-    @cached_property
     def _is_logarithmic(self) -> np.ndarray:
         return np.array([name in _LOGARITHMIC for name in self.ranges])
 
@@ -89,6 +87,17 @@ class Space:
         """Map the box to the unit cube, with the chirp mass and the mass ratio on logarithmic scales."""
         low, high = self._warped_bounds
         return (self._warp(points) - low) / (high - low)
+
+    @cached_property
+    def _axes(self) -> list[tuple[bool, float, float]]:
+        return list(zip(self._is_logarithmic.tolist(), *self._warped_bounds.tolist(), strict=True))
+
+    def one_to_unit(self, point: Real) -> list[float]:
+        """Do as `to_unit` for one point, without NumPy's overhead."""
+        return [
+            ((math.log(value) if is_logarithmic else value) - low) / (high - low)
+            for value, (is_logarithmic, low, high) in zip(point.tolist(), self._axes, strict=True)
+        ]
 
     def from_unit(self, unit: Real) -> Real:
         """Undo `to_unit`, for points inside the cube."""
@@ -106,11 +115,11 @@ class Space:
         first, second = self.names.index("chi_1"), self.names.index("chi_2")
         return first, second, float(np.diff(self.bounds, axis=0)[0, [first, second]].mean())
 
-    def _mass_ratios(self, unit: Real) -> Real | float:
+    def _mass_ratios(self, columns: Any) -> Any:
         if "mass_ratio" not in self.ranges:
             return self.fixed.get("mass_ratio", 1.0)
         low, high = self.ranges["mass_ratio"]
-        return low * (high / low) ** unit.T[self.names.index("mass_ratio")]
+        return low * (high / low) ** columns[self.names.index("mass_ratio")]
 
     def turn_spins(self, unit: Real) -> Real:
         """Replace the two spins of points of the unit cube by χ_eff and (χ_1 − χ_2) / 2, on the same scale.
@@ -118,15 +127,20 @@ class Space:
         Models differ quickly along the first and slowly along the second, which a kernel's axes must follow.
         """
         first, second, span = self._spin_axes
-        spins, ratio, turned = (self.bounds[0] + unit * self._widths).T, self._mass_ratios(unit), unit.copy()
-        turned.T[first] = (spins[first] + ratio * spins[second]) / (1 + ratio) / span
-        turned.T[second] = (spins[first] - spins[second]) / 2 / span
-        return turned
+        columns = unit.tolist() if unit.ndim == 1 else list(unit.T)  # Floats are quicker for one point.
+        heavy, light = (
+            low + columns[axis] * (high - low)
+            for axis, (_, low, high) in ((first, self._axes[first]), (second, self._axes[second]))
+        )
+        ratio = self._mass_ratios(columns)
+        columns[first] = (heavy + ratio * light) / (1 + ratio) / span
+        columns[second] = (heavy - light) / 2 / span
+        return np.ascontiguousarray(np.array(columns).T)
 
     def unturn_spins(self, turned: Real) -> Real:
         """Undo `turn_spins`."""
         first, second, span = self._spin_axes
-        ratio, unit = self._mass_ratios(turned), turned.copy()
+        ratio, unit = self._mass_ratios(turned.T), turned.copy()
         for axis, share in ((first, ratio), (second, -1)):
             spin = span * (turned[..., first] + 2 * share / (1 + ratio) * turned[..., second])
             unit[..., axis] = (spin - self.bounds[0, axis]) / np.ptp(self.bounds[:, axis])

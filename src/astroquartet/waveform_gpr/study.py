@@ -2,7 +2,7 @@
 
 import logging
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -116,6 +116,12 @@ class Outcome:
                 "waveform has those of %s. Sample over time and phase when you use it.",
                 self.correction.setup.approximate,
             )
+        elif self.correction.borrows_phase:
+            logger.info(
+                "The accurate waveforms are time series, so the corrected one has the phase of %s at the "
+                "reference frequency. Sample over the phase when you use it.",
+                self.correction.setup.approximate,
+            )
 
 
 def study_approximant(
@@ -140,10 +146,7 @@ def study_approximant(
             question_waveforms(setup, dict(waveforms_at(model, setup.space, setup.space.grid(2))))
         *_, correction = grow_greedily(setup, model, training_points, rng=rng)
         if is_approximant(accurate) and is_time_domain(model_name(accurate)):
-            logger.info(
-                "The corrected waveform's phase is defined as that of %s, not of %s. Sample over the phase.",
-                *(setup.approximate, accurate),
-            )
+            correction = replace(correction, borrows_phase=True)
         names = [model_name(each) for each in (accurate, setup.approximate) if is_approximant(each)]
         face_on_only = [name for name in names if has_higher_modes(name, setup, folder)]
         return Outcome(*restrain(correction, model, held_out), 0, face_on_only)
@@ -186,6 +189,7 @@ def study_supplied(
     if supplied.is_from_time:
         waveforms = {binary: match_phase(setup, binary, strain) for binary, strain in waveforms.items()}
     correction = train_at(setup, waveforms.__getitem__, points[~is_held])
+    correction = replace(correction, borrows_phase=supplied.is_from_time)
     return Outcome(
         *restrain(correction, waveforms.__getitem__, points[is_held]),
         len(supplied.strains) - len(strains),
