@@ -189,12 +189,12 @@ study:
           type: integer
           minimum: 30
           maximum: 20000
-          default: 800
+          default: 750
           description: Dynesty's live points. Each gives about four samples.
         accepted_steps:
           type: integer
           minimum: 2
-          default: 10
+          default: 5
           description: The steps that a chain accepts, on average, for each new live point. The cost is in proportion.
         reweighted_samples:
           type: integer

@@ -152,6 +152,19 @@ def test_a_correction_that_does_harm_is_not_applied_and_says_so(correction, setu
     assert "worse than plain TaylorF2 at 5 of 5 held-out points" in caplog.text
 
 
+def test_one_badly_harmed_point_fades_a_correction_but_does_not_withhold_it(correction, setup, accurate):
+    points = setup.space.draw(4, rng=np.random.default_rng(0))
+
+    def truth(binary):
+        is_odd = binary == setup.space.binary(points[0])
+        return setup.generate("TaylorF2", binary) if is_odd else accurate(binary)
+
+    points[0] = 8, 1  # Where the models differ least, so that the worst mismatch does not rise.
+    restrained, mismatches = restrain(correction, truth, points)
+    assert is_harmed(mismatches).tolist() == [True, False, False, False]
+    assert restrained.caution == 3
+
+
 def test_a_good_correction_is_left_whole_and_caution_hardly_touches_it(correction, setup, accurate):
     points = setup.space.draw(5, rng=np.random.default_rng(0))
     assert restrain(correction, accurate, points)[0] is correction

@@ -23,12 +23,11 @@ from astroquartet.waveform_gpr.correction import Correction, Setup
 from astroquartet.waveform_gpr.placement import grow_greedily, train_at
 from astroquartet.waveform_gpr.plausibility import question_spread, question_waveforms
 from astroquartet.waveform_gpr.supplied import SuppliedWaveforms
-from astroquartet.waveform_gpr.validation import coverage, is_harmed, restrain
+from astroquartet.waveform_gpr.validation import POOR_MISMATCH, coverage, is_harmed, restrain
 from astroquartet.waveform_gpr.waveforms import is_time_domain
 
 logger = logging.getLogger(__name__)
 
-_POOR_MISMATCH = 1e-3
 _POOR_COVERAGE = 0.9
 _FEW_HELD_OUT = 10
 
@@ -104,7 +103,7 @@ class Outcome:
             logger.warning("%s has higher modes, so model.h5 and mismatch.csv hold face on only.", name)
         if len(self.mismatches) < _FEW_HELD_OUT:
             logger.warning("So few held-out points say little about the worst mismatch.")
-        if worst["corrected"] > _POOR_MISMATCH:
+        if worst["corrected"] > POOR_MISMATCH:
             logger.warning("The correction is poor in places. Add training points, or narrow the ranges.")
         if covered < _POOR_COVERAGE:
             logger.warning(

@@ -15,6 +15,8 @@ from astroquartet.waveform_gpr.overlaps import mismatch
 _COVERAGE_FACTOR = 4
 # A mismatch that grows by less than this would need an SNR of 10,000 to be seen.
 _UNSEEN_MISMATCH = 1e-8
+# This one costs about 1 in ln L at an SNR of 30.
+POOR_MISMATCH = 1e-3
 _MOST_HARMED = 0.05
 _CAUTIONS = (0.03, 0.1, 0.3, 1.0, 3.0, np.inf)
 
@@ -50,12 +52,15 @@ def restrain(
 ) -> tuple[Correction, pd.DataFrame]:
     """Return a correction with the least caution that makes it safe at held-out points, and its mismatches.
 
-    It is safe if it harms one point or a twentieth at most, and does not raise the worst mismatch.
+    It is safe if it harms one point or a twentieth at most, and does not raise the worst mismatch. It also
+    fades while it adds a poor mismatch to any point, but for that alone it is never withheld whole.
     """
     mismatches = held_out_mismatches(correction, accurate, points)
     allowed = max(_MOST_HARMED * len(points), 1)
     for caution in _CAUTIONS:
-        if is_harmed(mismatches).sum() <= allowed and not is_harmed(mismatches.max()):
+        is_safe = is_harmed(mismatches).sum() <= allowed and not is_harmed(mismatches.max())
+        is_mild = (mismatches["corrected"] - mismatches["approximate"]).max() < POOR_MISMATCH
+        if is_safe and (is_mild or caution == np.inf):
             break
         correction = replace(correction, caution=caution)
         mismatches = held_out_mismatches(correction, accurate, points)
