@@ -1,4 +1,4 @@
-# Defaults, at the paper's own sizes. docs/waveform_gpr.md explains them.
+# Defaults, at the paper's own sizes. docs/reference/waveform_gpr_keys.md explains them.
 waveform_gpr:
   # The paper states neither its origins of time and phase, nor its noise curve, nor its band. The next three
   # defaults were FITTED to its numbers, and are not known to be the authors'.

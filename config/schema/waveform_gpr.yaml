@@ -120,7 +120,9 @@ study:
       type: object
       minProperties: 1
       additionalProperties: false
-      description: The parameters that vary.
+      description: >-
+        The parameters that vary. chirp_mass is in the detector's frame, in solar masses; mass_ratio is m2 / m1;
+        chi_eff gives both bodies that spin, and chi_1 and chi_2 one each.
       properties:
         chirp_mass: &range
           type: array
@@ -143,14 +145,19 @@ study:
       type: integer
       minimum: 3
       description: The number of accurate waveforms to learn from, up to 1,000.
-    held_out_points: {<<: *held_out_points, default: 100}
+    held_out_points:
+      <<: *held_out_points
+      default: 100
+      description: >-
+        The number of points at which the correction is tested. They are uniform in the ranges, and in ln chirp mass
+        if that spans more than a factor of 2.
     noise_curve: {<<: *noise_curve, default: aligo_design}
     asd_file: &noise_file
       type: string
       minLength: 1
       description: A noise curve of your own, in place of noise_curve. Two columns of text, frequency first.
     psd_file: *noise_file
-    reference_frequency: {<<: *frequency, description: The frequency in Hz at which the phase is defined.}
+    reference_frequency: {<<: *frequency, description: The frequency in Hz at which the phase is defined; by default the lowest.}
     higher_modes:
       type: boolean
       default: false
@@ -179,7 +186,7 @@ study:
       type: object
       additionalProperties: false
       required: [time, luminosity_distance]
-      description: The signal to analyse in the strain. It needs a time and a range of luminosity_distance.
+      description: The signal to analyse in the strain. It needs a time and a range of luminosity_distance, in Mpc.
       properties:
         time: {type: number, exclusiveMinimum: 0, description: The GPS time of the merger to within 0.05 s.}
         luminosity_distance:
