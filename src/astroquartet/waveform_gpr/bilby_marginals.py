@@ -126,7 +126,8 @@ class MarginalTransient(bilby.gw.GravitationalWaveTransient):
 
     def _over_phase_and_distance(self, signal: Real, power: float) -> Real:
         if self.distance_marginalization:
-            return read_table(*self._interp_dist_margd_loglikelihood.tck, signal, power)
+            overlap_knots, power_knots, weights = self._interp_dist_margd_loglikelihood.tck
+            return read_table(overlap_knots, power_knots, weights, signal, power)
         return (log_bessel(signal) if self.phase_marginalization else signal) - power / 2
 
     def _over_time(

@@ -63,7 +63,7 @@ def distance_table(
 @compiled
 def _cubic_basis(knots: Real, place: float, basis: Real) -> int:
     """Fill in the four cubic B-splines that are not zero at a place, and return the index of the first."""
-    span = min(np.searchsorted(knots, place, "right") - 1, len(knots) - 5)
+    span = min(int(np.searchsorted(knots, place, "right")) - 1, len(knots) - 5)
     basis[0] = 1.0
     for degree in range(1, 4):
         carried = 0.0
@@ -72,7 +72,7 @@ def _cubic_basis(knots: Real, place: float, basis: Real) -> int:
             share = basis[index] / (high - low)
             basis[index], carried = carried + (high - place) * share, (place - low) * share
         basis[degree] = carried
-    return int(span - 3)
+    return span - 3
 
 
 @compiled

@@ -123,4 +123,5 @@ class PointPredictor:
     def predict(self, target: Real) -> tuple[Real, Real]:
         """Return each process's mean and variance."""
         sums, correlations = _correlate(target, self._axes, self._metrics, self._weights)
-        return self._centres + sums, _variances(*self._factors, correlations, self._scales)
+        double, single = self._factors
+        return self._centres + sums, _variances(double, single, correlations, self._scales)
