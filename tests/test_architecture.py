@@ -25,7 +25,7 @@ LAYERS = [
     set(ANALYSES),
     {"io"},
     {"gw"},
-    {"__init__", "convergence", "errors", "faces", "locations", "seeds"},
+    {"__init__", "convergence", "cores", "errors", "faces", "locations", "seeds"},
 ]
 DEPTHS = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
 

@@ -23,8 +23,8 @@ import pandas as pd
 import yaml
 from threadpoolctl import threadpool_limits
 
+from astroquartet.cores import available_cores
 from astroquartet.pope.bins import make_bins
-from astroquartet.pope.cores import available_cores
 from astroquartet.pope.layout import Layout
 from astroquartet.pope.mean import fit_means
 from astroquartet.pope.objects.fit import run_search

@@ -30,9 +30,9 @@ pixelpop:
 # What each preset changes.
 presets:
   quick:
-    events: 150
-    injections: 250000
-    samples_per_event: 2000
+    events: 100
+    injections: 120000
+    samples_per_event: 1200
     bins: 40
     bins_3d: 12
     sampler: {draws: 600}

@@ -8,7 +8,7 @@ from astropy.cosmology import Planck15
 
 from astroquartet.errors import InputError
 from astroquartet.gw.samples import concatenate
-from astroquartet.pixelpop.binning import bin_samples, count_coverage
+from astroquartet.pixelpop.binning import bin_samples, count_coverage, count_injections
 from astroquartet.pixelpop.grid import make_grid, shape_of
 from astroquartet.pixelpop.likelihood import Likelihood
 from astroquartet.pixelpop.model import Model
@@ -139,6 +139,25 @@ def test_value_variance_level_and_gradient_agree_with_plain_jax(survey, names, k
     np.testing.assert_allclose(terms, plain_terms, rtol=2e-3, atol=2e-3)
     for ours, plain in zip(jax.tree.leaves(gradient), jax.tree.leaves(plain_gradient), strict=True):
         np.testing.assert_allclose(ours, plain, rtol=0.02, atol=0.01 * max(1, np.abs(plain).max()))
+
+
+@pytest.mark.parametrize("bins", [20, 400])
+def test_short_and_long_indices_reach_the_right_entries(survey, bins):
+    model = Model(make_grid({"mass_ratio": [0, 1, bins], "chi_eff": [-1, 1, bins]}), 1.5)
+    binned = bin_samples(*survey, model)
+    likelihood, rng = Likelihood(binned, variance_limit=99, corrected=False), np.random.default_rng(0)
+    log_table = rng.normal(0, 0.3, likelihood.size).astype("f4")
+    weights = binned.constants * np.exp(log_table[binned.indices].sum(axis=0))
+    segments = np.repeat(np.arange(13), np.diff(binned.starts).astype(int))
+    shares = weights / np.bincount(segments, weights)[segments] * np.where(segments < 12, 1, -12)
+    plain = sum(np.bincount(each, shares, likelihood.size) for each in binned.indices)
+    np.testing.assert_allclose(
+        likelihood.evaluate(np.append(log_table, 2))[: likelihood.size], plain, atol=1e-5
+    )
+    found = survey[1].found
+    assert count_injections(binned, model.grid).sum() == np.sum(
+        (found.mass_1_source < 100) & (found.redshift < 1.5)
+    )
 
 
 def test_samples_outside_the_model_or_beyond_the_injections_are_counted_aloud(survey, caplog):

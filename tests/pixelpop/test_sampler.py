@@ -69,7 +69,7 @@ def test_an_interrupted_fit_resumes_and_gives_the_same_draws(survey, tmp_path, m
     model = Model(make_grid({"mass_1_source": [5, 90, 4], "chi_eff": [-1, 1, 4]}), 1.5)
     sampling = chains.Sampling(chains=3, warmup=12, draws=12, max_tree_depth=3)
     monkeypatch.setattr(chains, "_DRAWS_BETWEEN_CHECKPOINTS", 5)
-    monkeypatch.setattr(fit, "_ITERATIONS_FOR_CORES", 0)
+    monkeypatch.setattr(fit, "_BRIEF_ITERATIONS", 0)
 
     def run(cores):
         return fit.fit_population(

@@ -25,7 +25,8 @@ class Binned:
     """The rows of all events and then of the injections, each of which is one segment.
 
     A row's weight in equations 6 and 7 is its constant times one entry, for each index, of a table that
-    holds the rates of the pixels and then the cells of each parametric factor.
+    holds the rates of the pixels and then the cells of each parametric factor. For the kernel's sake, each
+    segment is filled up to a multiple of four rows by copies of its last, whose constants are zero.
 
     Attributes:
         indices: The entries of each row, with shape (1 + factors, rows).
@@ -64,10 +65,14 @@ def _jacobian(samples: Samples, model: Model) -> NDArray | float:
     return math.prod(factors[name] for name in model.pixelated if name in factors)
 
 
+def _filled(rows: NDArray) -> NDArray:
+    return np.append(rows, np.repeat(rows[..., -1:], -rows.shape[-1] % 4, axis=-1), axis=-1)
+
+
 def rows_inside(events: Mapping[str, Samples], injections: Injections, model: Model) -> Samples:
-    """Return the samples and injections that `bin_samples` keeps, in its order."""
-    everything = concatenate([*events.values(), injections.found])
-    return everything.select(_inside(everything, model))
+    """Return the samples and injections that are the rows of `bin_samples`."""
+    segments = [*events.values(), injections.found]
+    return concatenate([each.select(_filled(np.flatnonzero(_inside(each, model)))) for each in segments])
 
 
 def _extent(model: Model) -> str:
@@ -98,10 +103,10 @@ def bin_samples(events: Mapping[str, Samples], injections: Injections, model: Mo
             )
         cells = [axis.index(coordinate(samples, axis.name)) for axis in model.factors]
         entries = np.stack([_pixel(samples, model.grid), *cells]) + offsets[:-1, None]
-        indices.append(entries.astype(np.uint16 if offsets[-1] <= 2**16 else np.uint32))
+        indices.append(_filled(entries.astype(np.uint16 if offsets[-1] <= 2**16 else np.uint32)))
         constant = spacetime_volume_slope(samples.redshift) / samples.prior * _jacobian(samples, model)
         scale = np.exp(np.log(constant).mean())
-        constants.append((constant / scale).astype(np.float32))
+        constants.append(np.pad(constant / scale, (0, -len(constant) % 4)).astype(np.float32))
         log_scales.append(np.log(scale))
     draws = np.array([*map(len, events.values()), injections.total_generated], dtype=float)
     log_scales[-1] += np.log(injections.analysis_time)
@@ -117,7 +122,8 @@ def bin_samples(events: Mapping[str, Samples], injections: Injections, model: Mo
 
 def count_injections(binned: Binned, grid: Grid) -> NDArray:
     """Return the number of found injections in each pixel."""
-    pixels = binned.indices[0, int(binned.starts[-2]) :]
+    found = slice(int(binned.starts[-2]), None)
+    pixels = binned.indices[0, found][binned.constants[found] > 0]
     return np.bincount(pixels, minlength=binned.sizes[0]).reshape(shape_of(grid))
 
 

@@ -27,6 +27,8 @@ _DRAWS_BETWEEN_CHECKPOINTS = 200
 _KEPT_TABLES = 100
 _FIRST_STEP_SIZE = 0.1
 _OVERDISPERSION = 1.5
+# The pilot has two rounds: one run, while the workers compile, and then two side by side.
+_PILOT_RUNS = (1, 2)
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Sampling:
 
     Attributes:
         chains: The number of chains.
-        warmup: Iterations of a pilot chain. Each chain then warms up for half as many.
+        warmup: Iterations of the pilot, which tunes the sampler. Each chain then warms up for half as many.
         draws: The draws that each chain keeps.
         target_acceptance: A higher value takes smaller steps, and diverges less.
         max_tree_depth: A trajectory has fewer steps than 2 to this power.
@@ -105,7 +107,7 @@ class _Stages:
             yield iteration
 
     def compile(self) -> None:
-        """Compile the posterior now, so that a worker is ready when the pilot ends."""
+        """Compile the posterior now, so that a worker is ready for its first task."""
         with jax.enable_x64(False):
             self.sampler(plain_frame(self.posterior)).evaluate(np.zeros(len(self.spreads), np.float32))
 
@@ -118,20 +120,19 @@ class _Stages:
 
         target = self.sampling.target_acceptance
         target += (1 - target) * (1 - self.posterior.rejection_share)
-        return SplitHamiltonian(evaluate, target, 2**self.sampling.max_tree_depth - 1)
+        return SplitHamiltonian(
+            evaluate, target, 2**self.sampling.max_tree_depth - 1, self.posterior.durations
+        )
 
-    def pilot(self, rng: np.random.Generator) -> dict[str, Any]:
-        """Return a frame and a step size, after two runs that each refit the frame to their later draws."""
-        frame, step_size, warmup = frame_at_mode(self.posterior), _FIRST_STEP_SIZE, self.sampling.warmup
-        for length in (warmup // 3, warmup - warmup // 3):
-            sampler = self.sampler(frame)
-            chain = sampler.start(self.spreads, step_size, rng=rng)
-            points = [
-                jax.device_get(each.point)
-                for each in self.progress(sampler.run(chain, length, True, rng=rng))
-            ]
-            frame, step_size = fit_frame(self.posterior, points[length // 3 :], frame), chain.step_size
-        return {"frame": frame._asdict(), "step_size": step_size}
+    def explore(
+        self, pilot: dict[str, Any], length: int, rng: np.random.Generator
+    ) -> tuple[list[Point], float]:
+        """Return the later draws of one run of the pilot, and its tuned step size."""
+        with jax.enable_x64(False), threadpool_limits(1):
+            sampler = self.sampler(Frame(**pilot["frame"]))
+            chain = sampler.start(self.spreads, pilot["step_size"], rng=rng)
+            run = self.progress(sampler.run(chain, length, True, rng=rng))
+            return [jax.device_get(each.point) for each in run][length // 3 :], chain.step_size
 
     def warm_up(self, sampler: SplitHamiltonian, step_size: float, rng: np.random.Generator) -> dict:
         """Return a chain that has tuned its step size."""
@@ -171,6 +172,47 @@ class _Stages:
         return _stack(blocks, np.concatenate)
 
 
+class _Lanes:
+    """Shares tasks out between this process's stages and those of its workers."""
+
+    def __init__(self, arguments: tuple, lanes: int, progress: Progress, stack: ExitStack) -> None:
+        self._progress, self.stages = progress, _Stages(*arguments, count=self._count)
+        self._workers = [
+            stack.enter_context(closing(Worker(_Stages, arguments, progress.add))) for _ in range(1, lanes)
+        ]
+        self._submitted = [worker.submit("compile") for worker in self._workers]
+
+    def _count(self, iterations: int) -> None:
+        self._progress.add(iterations)
+        for each in filter(Future.done, self._submitted):
+            each.result()  # A worker's fault stops the fit now, and not after this process's own tasks.
+
+    def map(self, method: str, tasks: Sequence[tuple]) -> list:
+        """Return what a method of the stages gives for each task's arguments."""
+        lanes = 1 + len(self._workers)
+        elsewhere = {
+            number: self._workers[number % lanes - 1].submit(method, *task)
+            for number, task in enumerate(tasks)
+            if number % lanes
+        }
+        self._submitted += elsewhere.values()
+        here = [getattr(self.stages, method)(*task) for task in tasks[::lanes]]
+        return [elsewhere[n].result() if n % lanes else here[n // lanes] for n in range(len(tasks))]
+
+
+def _run_pilot(lanes: _Lanes, rng: np.random.Generator) -> dict[str, Any]:
+    """Return a frame and a step size. Each round refits the frame to the draws of all its runs."""
+    posterior, runs = lanes.stages.posterior, sum(_PILOT_RUNS)
+    lengths = ((lanes.stages.sampling.warmup + number) // runs for number in range(runs))
+    pilot: dict[str, Any] = {"frame": frame_at_mode(posterior)._asdict(), "step_size": _FIRST_STEP_SIZE}
+    for count in _PILOT_RUNS:
+        tasks = [(jax.device_get(pilot), next(lengths), each) for each in rng.spawn(count)]
+        points, step_sizes = zip(*lanes.map("explore", tasks), strict=True)
+        frame = fit_frame(posterior, [point for run in points for point in run], Frame(**pilot["frame"]))
+        pilot = {"frame": frame._asdict(), "step_size": float(np.mean(step_sizes))}
+    return pilot
+
+
 def run_chains(
     posterior: Posterior,
     sampling: Sampling,
@@ -181,29 +223,8 @@ def run_chains(
 ) -> dict[str, Any]:
     """Return all draws, by chain and draw. Each chain has its own generator, so `cores` changes no draw."""
     pilot_rng, *rngs = rng.spawn(1 + sampling.chains)
-    lanes, arguments = min(cores, sampling.chains), (posterior, sampling, checkpoints)
-    elsewhere: dict[int, Future] = {}
-
-    def count(iterations: int) -> None:
-        progress.add(iterations)
-        for each in filter(Future.done, elsewhere.values()):
-            each.result()  # A worker's fault stops the fit now, and not after this process's own chains.
-
     with closing(Progress(sampling.iterations)) as progress, ExitStack() as stack:
-        stages = _Stages(*arguments, count)
-        workers = [
-            stack.enter_context(closing(Worker(_Stages, arguments, progress.add))) for _ in range(1, lanes)
-        ]
-        compiling = [worker.submit("compile") for worker in workers]
-        pilot = stages.resume("pilot", sampling.warmup, partial(stages.pilot, pilot_rng))
-        for each in compiling:
-            each.result()
+        lanes = _Lanes((posterior, sampling, checkpoints), min(cores, sampling.chains), progress, stack)
+        pilot = lanes.stages.resume("pilot", sampling.warmup, partial(_run_pilot, lanes, pilot_rng))
         tasks = [(pilot, number, each, _DRAWS_BETWEEN_CHECKPOINTS) for number, each in enumerate(rngs)]
-        elsewhere |= {
-            number: workers[number % lanes - 1].submit("chain", *task)
-            for number, task in enumerate(tasks)
-            if number % lanes
-        }
-        done = {number: stages.chain(*tasks[number]) for number in range(0, len(tasks), lanes)}
-        done |= {number: each.result() for number, each in elsewhere.items()}
-    return _stack([done[number] for number in range(sampling.chains)])
+        return _stack(lanes.map("chain", tasks))

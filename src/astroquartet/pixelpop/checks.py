@@ -14,9 +14,8 @@ from astroquartet.pixelpop.posterior_file import Predictions
 
 def _shares(likelihood: Likelihood, log_table: NDArray) -> NDArray:
     """Return the rows' weights, which sum to 1 in each segment."""
-    with likelihood.sweep(log_table) as sweep:
-        lengths = np.diff(likelihood.binned.starts).astype(int)
-        return sweep.weights * np.repeat((1 / sweep.first).astype(np.float32), lengths)
+    sweep, lengths = likelihood.sweep(log_table), np.diff(likelihood.binned.starts).astype(int)
+    return sweep.weights * np.repeat((1 / sweep.first).astype(np.float32), lengths)
 
 
 def information_lost(likelihood: Likelihood, log_tables: Sequence[NDArray]) -> float:

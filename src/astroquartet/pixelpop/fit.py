@@ -1,7 +1,5 @@
 """Fits a PixelPop model to a catalogue."""
 
-import os
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -11,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import logsumexp
 from threadpoolctl import threadpool_limits
 
+from astroquartet.cores import available_cores
 from astroquartet.errors import InputError
 from astroquartet.gw.samples import Injections, Samples
 from astroquartet.pixelpop.binning import bin_samples, count_coverage, count_injections, rows_inside
@@ -24,9 +23,8 @@ from astroquartet.pixelpop.posterior import Posterior
 from astroquartet.pixelpop.posterior_file import Fit
 from astroquartet.pixelpop.smooth_posterior import SmoothPosterior
 
+# A shorter fit is not worth a thorough compilation, and would end before a second process had loaded.
 _BRIEF_ITERATIONS = 200
-# A shorter fit would end before a second process had loaded and compiled.
-_ITERATIONS_FOR_CORES = 200
 
 
 def _redshift_index(log_rate: NDArray, model: Model, detections: NDArray) -> NDArray:
@@ -67,7 +65,7 @@ class Fitter:
             kind = SmoothPosterior if model.field == "smooth" else CarPosterior
             self._posterior = kind(model, likelihood, brief=sampling.iterations < _BRIEF_ITERATIONS)
         self._posterior.likelihood = likelihood
-        cores = cores if sampling.iterations >= _ITERATIONS_FOR_CORES else 1
+        cores = cores if sampling.iterations >= _BRIEF_ITERATIONS else 1
         with threadpool_limits(1):  # Or the draws would depend on how many threads BLAS has.
             draws = run_chains(self._posterior, sampling, checkpoints, cores, rng=rng)
             self._posterior.finish(draws, rng=rng)
@@ -120,13 +118,13 @@ def fit_population(
         rng: The source of all random draws.
         checkpoints: A folder that keeps the finished stages. A second call with the same arguments resumes
             from them, and returns the same draws as an unbroken one.
-        cores: How many chains run side by side, each further one in a process of its own; by default, as many
-            as there are cores. It changes no draw.
+        cores: How many chains run side by side, each further one in a process of its own; by default,
+            OMP_NUM_THREADS or else as many as there are cores. It changes no draw.
 
     Returns:
         The draws. Their `log_rate` has the shape (chain, draw, bins of each axis).
     """
     if cores is not None and cores < 1:
         raise InputError(f"cores: give 1 or more, not {cores}.")
-    cores = cores or (len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1)
+    cores = cores or available_cores()
     return Fitter(model, sampling).fit(events, injections, rng=rng, checkpoints=checkpoints, cores=cores)

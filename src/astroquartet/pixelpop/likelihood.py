@@ -10,8 +10,7 @@ The corrected likelihood differs from the paper's in three ways. With s² the re
 - The taper is 100 ln²(variance / limit). That is equation 12 near the limit, and no cliff far beyond it.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
@@ -82,8 +81,8 @@ class Likelihood:
         self.constant = float(binned.log_scales[:-1].sum() - self.events * binned.log_scales[-1])
         # The share of the injections' variance that ln L loses.
         self.bias = (self.events + 1) / (2 * self.events)
-        self._sum_weights, self._spread_weights = sweeps(len(binned.sizes))
-        self._spare_weights: list[NDArray] = []
+        self._sum_weights, self._spread_weights = sweeps(len(binned.sizes), binned.indices.itemsize == 4)
+        self._words, self._weights = binned.indices.view(np.uint64), np.empty_like(binned.constants)
         counts = sum(np.bincount(each, minlength=self.size) for each in binned.indices)
         self._occupancy = counts / len(binned.constants)
         self._part_starts = np.cumsum((0, *binned.sizes[:-1]))
@@ -95,22 +94,16 @@ class Likelihood:
     def __call__(self, log_table: Array, log_expected: Array) -> Terms:
         return self._terms(log_table, log_expected)
 
-    @contextmanager
-    def sweep(self, log_table: NDArray) -> Iterator[Sweep]:
-        """Weigh all rows. The weights' array is lent for the block, and used again after it.
+    def sweep(self, log_table: NDArray) -> Sweep:
+        """Weigh all rows. The next sweep overwrites the weights.
 
         Each part of the table is divided by its geometric mean over the rows, so that no weight overflows.
         """
-        binned = self.binned
-        try:
-            weights = self._spare_weights.pop()
-        except IndexError:
-            weights = np.empty_like(binned.constants)
+        binned, weights = self.binned, self._weights
         shifts = np.add.reduceat(self._occupancy * log_table, self._part_starts)
         table = np.exp((log_table - np.repeat(shifts, binned.sizes)).astype(np.float32))
-        first, second = self._sum_weights(table, binned.indices, binned.constants, binned.starts, weights)
-        yield Sweep(weights, first, second / first**2, shifts.sum())
-        self._spare_weights.append(weights)
+        first, second = self._sum_weights(table, self._words, binned.constants, binned.starts, weights)
+        return Sweep(weights, first, second / first**2, shifts.sum())
 
     def _spread(
         self, sweep: Sweep, linear: NDArray, quadratic: NDArray, segments: slice = slice(None)
@@ -118,7 +111,7 @@ class Likelihood:
         first, last, _ = segments.indices(self.events + 1)
         starts = self.binned.starts[first : last + 1]
         return self._spread_weights(
-            self.size, self.binned.indices, sweep.weights, starts, linear[segments], quadratic[segments]
+            self.size, self._words, sweep.weights, starts, linear[segments], quadratic[segments]
         )
 
     def _variance_terms(self, sweep: Sweep, expected: float) -> tuple[NDArray, ...]:
@@ -141,7 +134,8 @@ class Likelihood:
         values = np.asarray(arguments)
         log_expected = np.float64(values[-1])
         # A wild leapfrog step gives NaN, which the sampler rejects.
-        with np.errstate(all="ignore"), self.sweep(values[:-1]) as sweep:
+        with np.errstate(all="ignore"):
+            sweep = self.sweep(values[:-1])
             expected, log_first = np.exp(log_expected), np.log(sweep.first)
             log_likelihood = log_first[:-1].sum() + self.events * (log_expected - log_first[-1]) - expected
             variances, linear, quadratic = self._variance_terms(sweep, expected)
@@ -161,8 +155,7 @@ class Likelihood:
 
     def event_variances(self, log_table: NDArray) -> NDArray:
         """Return each event's term of equation 9."""
-        with self.sweep(log_table) as sweep:
-            return (sweep.ratio - 1 / self.binned.draws)[:-1]
+        return (self.sweep(log_table).ratio - 1 / self.binned.draws)[:-1]
 
     def scores(self, log_table: NDArray, log_expected: float) -> NDArray:
         """Return rows whose outer products sum to about the curvature of −(ln L − T) in the table.
@@ -170,18 +163,13 @@ class Likelihood:
         They are each event's gradient of ln(L_n / N_exp), and last the gradient of the variance, scaled by
         the taper's curvature if the taper acts.
         """
-        with self.sweep(log_table) as sweep:
-            inverse, none = 1 / sweep.first, np.zeros_like(sweep.first)
-            rows = np.array(
-                [self._spread(sweep, inverse, none, slice(n, n + 1)) for n in range(self.events + 1)]
-            )
-            rows[:-1] -= rows[-1]
-            variances, linear, quadratic = self._variance_terms(sweep, np.exp(log_expected))
-            excess, steepness = self._excess(variances.sum())
-            rows[-1] = (
-                np.sqrt(2 * TAPER_STRENGTH)
-                * (excess > 0)
-                * steepness
-                * self._spread(sweep, linear, quadratic)
-            )
+        sweep = self.sweep(log_table)
+        inverse, none = 1 / sweep.first, np.zeros_like(sweep.first)
+        rows = np.array([self._spread(sweep, inverse, none, slice(n, n + 1)) for n in range(self.events + 1)])
+        rows[:-1] -= rows[-1]
+        variances, linear, quadratic = self._variance_terms(sweep, np.exp(log_expected))
+        excess, steepness = self._excess(variances.sum())
+        rows[-1] = (
+            np.sqrt(2 * TAPER_STRENGTH) * (excess > 0) * steepness * self._spread(sweep, linear, quadratic)
+        )
         return rows

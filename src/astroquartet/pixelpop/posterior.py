@@ -25,6 +25,9 @@ from numpy.typing import NDArray
 from astroquartet.pixelpop import parametric
 from astroquartet.pixelpop.likelihood import Likelihood, Terms, differentiable
 from astroquartet.pixelpop.model import Model
+from astroquartet.pixelpop.sampler import DURATIONS
+
+QUICK_COMPILATION = {"xla_backend_optimization_level": 0}
 
 
 class Frame(NamedTuple):
@@ -65,14 +68,15 @@ class Posterior(ABC):
 
     # The share of the rejections that `target_acceptance` allows, at which the sampler aims.
     rejection_share = 1.0
+    durations = DURATIONS
 
     def __init__(self, model: Model, likelihood: Likelihood, modes: int, hypers: int, brief: bool) -> None:
         self.model, self.likelihood, self._brief = model, likelihood, brief
         self.sizes = (modes, 1 + len(parametric.free_names(model)), hypers)
         self.terms = differentiable(lambda arguments: self.likelihood.evaluate(arguments), likelihood.size)
-        self.compiler_options = {"xla_backend_optimization_level": 0} if brief else None
         self.evaluate = jax.jit(
-            jax.value_and_grad(self.potential, has_aux=True), compiler_options=self.compiler_options
+            jax.value_and_grad(self.potential, has_aux=True),
+            compiler_options=QUICK_COMPILATION if brief else None,
         )
 
     def __reduce__(self) -> tuple:

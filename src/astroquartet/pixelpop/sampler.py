@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-# The duration of a trajectory, and the factor on its step size, are uniform between these. Varying them
-# avoids resonances, and lets a chain leave a steep place.
-_DURATIONS = (0.45 * np.pi, 0.7 * np.pi)
+# The duration of a trajectory, in half turns, and the factor on its step size, are uniform between these.
+# Varying them avoids resonances, and lets a chain leave a steep place.
+DURATIONS = (0.45, 0.7)
 _STEP_FACTORS = (0.6, 1.3)
 _DIVERGENT_ENERGY = 1000.0  # As in Stan and NumPyro.
 _STARTS_TO_TRY, _LEAST_ACCEPTANCE = 10, 0.5
@@ -56,6 +56,7 @@ class SplitHamiltonian:
     evaluate: Callable[[NDArray], Evaluation]
     target_acceptance: float
     max_steps: int
+    durations: tuple[float, float] = DURATIONS
 
     def start(self, spreads: NDArray, step_size: float, *, rng: np.random.Generator) -> Chain:
         """Return a chain from a normal draw of the given spreads, but not from one where it would stick.
@@ -81,7 +82,7 @@ class SplitHamiltonian:
         self, chain: Chain, current: Evaluation, *, rng: np.random.Generator
     ) -> tuple[Evaluation, dict[str, Any]]:
         """Move the chain to the end of one trajectory, if that is accepted."""
-        duration = rng.uniform(*_DURATIONS)
+        duration = np.pi * rng.uniform(*self.durations)
         step = min(chain.step_size * rng.uniform(*_STEP_FACTORS), duration)
         wanted = round(duration / step)
         position, end = chain.position, current

@@ -23,7 +23,7 @@ from astroquartet.pixelpop.grid import shape_of
 from astroquartet.pixelpop.lighter_mass import LighterMassCut
 from astroquartet.pixelpop.likelihood import Likelihood
 from astroquartet.pixelpop.model import Model
-from astroquartet.pixelpop.posterior import Frame, Point, Posterior
+from astroquartet.pixelpop.posterior import QUICK_COMPILATION, Frame, Point, Posterior
 from astroquartet.pixelpop.smooth import SmoothField, hyperparameter_names
 
 # Along a direction of less curvature, the pilot's mean is mostly noise, and the frame all but ignores it.
@@ -35,6 +35,9 @@ class SmoothPosterior(Posterior):
 
     # Its posterior has steeper corners than the CAR prior's, where the usual steps diverge.
     rejection_share = 0.5
+    # Its statistics are wider than the frame has them, and forget their start only after this long. Longer
+    # still would mirror each draw, which flatters the effective sample size and does nothing for an interval.
+    durations = (0.55, 0.85)
 
     def __init__(self, model: Model, likelihood: Likelihood, brief: bool = False) -> None:
         self.field = SmoothField(model.grid)
@@ -44,7 +47,7 @@ class SmoothPosterior(Posterior):
         def pull_back(rows: Array, unbounded: Array, amplitudes: Array) -> tuple[Array, Array]:
             return jax.vmap(jax.vjp(self.log_table, unbounded, amplitudes)[1])(rows)
 
-        self._pull_back = jax.jit(pull_back, compiler_options=self.compiler_options)
+        self._pull_back = jax.jit(pull_back, compiler_options=QUICK_COMPILATION)  # It runs some 20 times.
 
     def log_table(self, unbounded: Array, amplitudes: Array) -> Array:
         """Return the likelihood's argument, from the unbounded parameters and the amplitudes."""

@@ -61,8 +61,10 @@ def statistics_of(grid: Grid) -> Iterator[Statistic]:
         yield "broadening", x.name, y.name
 
 
-def correlations(log_rate: NDArray, grid: Grid, ranges: Ranges) -> dict[Statistic, float]:
-    """Return all statistics of one field, within the ranges. A third axis is summed over its range."""
+def correlations(
+    log_rate: NDArray, grid: Grid, ranges: Ranges, only: Sequence[Statistic] = ()
+) -> dict[Statistic, float]:
+    """Return all statistics of one field, or `only` some, within the ranges. A third axis is summed over."""
     masses, edges = np.asarray(log_rate, dtype=float), {}
     for position, axis in enumerate(grid):
         low, high = ranges.get(axis.name, (axis.low, axis.high))
@@ -74,7 +76,7 @@ def correlations(log_rate: NDArray, grid: Grid, ranges: Ranges) -> dict[Statisti
     masses = np.exp(masses - masses.max())
     masses /= masses.sum()
     order, found = list(edges), {}
-    for name, x, y in statistics_of(grid):
+    for name, x, y in only or statistics_of(grid):
         pair = np.einsum(masses, list(range(len(grid))), [order.index(x), order.index(y)])
         found[name, x, y] = spearman(pair) if name == "spearman" else broadening(pair, edges[y])
     return found

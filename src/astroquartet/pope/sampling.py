@@ -10,7 +10,7 @@ import jax
 import numpy as np
 import pytensor
 
-from astroquartet.pope.cores import available_cores
+from astroquartet.cores import available_cores
 from astroquartet.pope.imports import pm, restoring
 from astroquartet.pope.profiles import Array
 from astroquartet.pope.sampler import Sampler

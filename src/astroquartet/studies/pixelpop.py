@@ -67,7 +67,7 @@ def run_study(
         event_table: GWOSC's table of events, for the key `event_cuts`.
         name: The study's name. With `seed`, it gives the same draws as that study in the workflow.
         seed: The seed of all random draws.
-        cores: How many chains run side by side; by default, as many as there are cores.
+        cores: How many chains run side by side; by default, OMP_NUM_THREADS or else all cores.
         **keys: The other keys of a study, as in a config file. `pixels` is required.
 
     Returns:

@@ -15,7 +15,7 @@ from astroquartet.pixelpop.grid import REFERENCE_REDSHIFT, Axis, Grid
 from astroquartet.pixelpop.information import draw_effective_prior
 from astroquartet.pixelpop.posterior_file import Fit
 from astroquartet.pixelpop.statistics import Ranges, Statistic, correlations
-from astroquartet.pixelpop.summary import correlation_draws, rate_band
+from astroquartet.pixelpop.summary import rate_band
 
 # The paper's ranges for the statistics, which leave out where the prior dominates.
 PAPER_RANGES = {"mass_ratio": (0.2, 1.0), "redshift": (0.0, 1.0)}
@@ -152,7 +152,12 @@ def compare_slabs(fit: Fit, truth: TrueRate, *, rng: np.random.Generator) -> dic
     for statistic, (across, edges) in _SLABS.items():
         slabs = [{**PAPER_RANGES, across: pair} for pair in pairwise(edges)]
         compared[",".join(statistic)] = {"across": across, "edges": edges} | {
-            name: np.squeeze([correlation_draws(fields, pixels, slab)[statistic] for slab in slabs])
+            name: np.squeeze(
+                [
+                    [correlations(each, pixels, slab, [statistic])[statistic] for each in fields]
+                    for slab in slabs
+                ]
+            )
             for name, (pixels, fields) in sources.items()
         }
     return compared

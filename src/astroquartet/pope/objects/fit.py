@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from astroquartet.cores import available_cores
 from astroquartet.pope.bins import Bins
-from astroquartet.pope.cores import available_cores
 from astroquartet.pope.kernel import InducingGrid
 from astroquartet.pope.mean import MeanProfile
 from astroquartet.pope.objects.influence import Errors, measure_errors

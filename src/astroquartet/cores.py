@@ -1,4 +1,4 @@
-"""How many threads a fit may use."""
+"""How many cores a fit may use."""
 
 import os
 
