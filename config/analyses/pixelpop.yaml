@@ -15,7 +15,7 @@ pixelpop:
   bins_3d: 24
   # proper: the paper's prior, with its coupling and mean inferred. intrinsic: a coupling of 1.
   car: proper
-  # Hamiltonian Monte Carlo. A pilot chain runs `warmup` iterations; each chain then runs half as many, and `draws`.
+  # Hamiltonian Monte Carlo. The pilot has `warmup` iterations; each chain then runs half as many, and `draws`.
   sampler: {chains: 2, warmup: 120, draws: 700, target_acceptance: 0.8, max_tree_depth: 7}
   # The target pixelpop_coverage: fresh catalogues of each population, and the sizes of their fits.
   coverage:
@@ -35,7 +35,7 @@ presets:
     samples_per_event: 1200
     bins: 40
     bins_3d: 12
-    sampler: {draws: 600}
+    sampler: {draws: 450}
   paper: {}
   cluster:
     posteriors: bilby

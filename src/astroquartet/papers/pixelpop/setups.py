@@ -11,8 +11,8 @@ POPULATION_NAMES = ("q_chi", "z_chi", "uncorrelated")
 class FitSetup:
     """A fit takes equal shares of its events from its populations. Its figures show the rate at its views.
 
-    `keys` are those of its model, and by default the paper's. `coarsening` divides its bins, and `shortening`
-    its draws.
+    `keys` are those of its model, and by default the paper's. `coarsening` divides its bins, and `length`
+    multiplies its draws.
     """
 
     populations: tuple[str, ...]
@@ -21,11 +21,11 @@ class FitSetup:
     figures: tuple[str, ...] = ()
     keys: dict[str, Any] = field(default_factory=lambda: {"likelihood": "paper"})
     coarsening: int = 1
-    shortening: int = 1
+    length: float = 1
 
     def sampler(self, settings: dict[str, Any]) -> dict[str, Any]:
         """Return the arguments of `Sampling`, from those of the paper's fits."""
-        return settings | {"draws": max(10, settings["draws"] // self.shortening)}
+        return settings | {"draws": max(10, round(settings["draws"] * self.length))}
 
     def model(self, bins: int, bins_3d: int = 0, car: str = "proper") -> dict[str, Any]:
         """Return the arguments of `make_model`."""
@@ -44,7 +44,7 @@ FITS = {
     "uncorrelated": FitSetup(("uncorrelated",), _Z, ({},), ("10", "11", "12")),
     "mixed_q_chi": FitSetup(_MIXED, _Q, ({"redshift": 0.2}, {"redshift": 1}), ("13", "15")),
     "mixed_z_chi": FitSetup(_MIXED, _Z, ({"mass_ratio": 1}, {"mass_ratio": 0.6}), ("14", "16")),
-    "mixed_3d": FitSetup(_MIXED, tuple(RANGES), figures=("3d",)),
+    "mixed_3d": FitSetup(_MIXED, tuple(RANGES), figures=("3d",), length=4 / 3),
     "doubled": FitSetup(("q_chi",), _Q),
 }
 
@@ -53,6 +53,6 @@ SMOOTH: dict[str, Any] = {"field": "smooth"}
 _SMOOTH_FIT = replace(FITS["q_chi"], figures=(), keys=SMOOTH)
 FITS |= {
     "smooth": _SMOOTH_FIT,
-    "smooth_fourfold": replace(_SMOOTH_FIT, keys=SMOOTH | {"variance_limit": 4.0}, shortening=2),
-    "smooth_coarse": replace(_SMOOTH_FIT, coarsening=2, shortening=2),
+    "smooth_fourfold": replace(_SMOOTH_FIT, keys=SMOOTH | {"variance_limit": 4.0}, length=0.5),
+    "smooth_coarse": replace(_SMOOTH_FIT, coarsening=2, length=0.5),
 }

@@ -40,7 +40,7 @@ _STUDY = """\
     # The part of the pixels that correlations.csv is about.
     correlation_ranges: {{mass_ratio: [{least_ratio}, 1]}}
     # Fewer draws than the default. The study warns if they are too few.
-    sampler: {{draws: 400}}
+    sampler: {{draws: 600}}
 """
 
 
