@@ -30,9 +30,10 @@ pixelpop:
 # What each preset changes.
 presets:
   quick:
-    events: 100
-    injections: 120000
-    samples_per_event: 1200
+    # About the size of GWTC-3, with enough samples and injections for the paper's variance of ln L.
+    events: 80
+    injections: 80000
+    samples_per_event: 1000
     bins: 40
     bins_3d: 12
     sampler: {draws: 450}

@@ -50,7 +50,7 @@ FITS = {
 
 # The first once more with the smooth field; and that with a fourfold limit, and with half the bins.
 SMOOTH: dict[str, Any] = {"field": "smooth"}
-_SMOOTH_FIT = replace(FITS["q_chi"], figures=(), keys=SMOOTH)
+_SMOOTH_FIT = replace(FITS["q_chi"], figures=(), keys=SMOOTH, length=0.75)
 FITS |= {
     "smooth": _SMOOTH_FIT,
     "smooth_fourfold": replace(_SMOOTH_FIT, keys=SMOOTH | {"variance_limit": 4.0}, length=0.5),
