@@ -22,11 +22,9 @@ def cpu_minutes() -> float:
 
 
 def unconverged_fits(results: Path) -> list[str]:
-    """Return the logs that warn of a fit's convergence."""
-    logs = {
-        log.stem: pd.Series(log.read_text().splitlines(), dtype=str) for log in results.glob("logs/**/*.log")
-    }
-    return [name for name, lines in logs.items() if lines.str.match("WARNING .*not converged").any()]
+    """Return the logs that warn of a fit's convergence, and the tables that mark a row for it."""
+    files = [*results.glob("logs/**/*.log"), *results.glob("pope/*/*.csv")]
+    return [str(file.relative_to(results)) for file in files if "not converged" in file.read_text()]
 
 
 def first_run(checkout: Path, folder: Path, cores: int) -> dict[str, object]:

@@ -1,9 +1,13 @@
 # What the terminal shows during a run, and at its end.
 
-from astroquartet.workflow.terminal import Terminal
+from astroquartet.workflow.terminal import Terminal, filter_terminal
 from astroquartet.workflow.warm_start import start_jobs_warm
 
 TERMINAL = Terminal()
+
+if not workflow.output_settings.verbose:
+    # The table of jobs has a line for each figure. It comes before `onstart`, and only a dry run needs it.
+    filter_terminal(logger, lambda record: not hasattr(record, "stats") or workflow.dryrun)
 
 
 def print_ending():
@@ -16,13 +20,15 @@ def print_ending():
         outputs += map(str, job.output)
         logs += map(str, job.log)
     endings = [study_ending(name, *files[name]) for name in config["studies"] if name in files]
+    if not config["studies"] and any(job.rule.name.endswith("studies") for job in workflow.dag.jobs):
+        endings.append("WARNING No study is defined. Give --configfile, or start from `astroquartet init`.")
     for ending in filter(None, [*endings, papers_ending(*files.get(None, ([], [])))]):
         print(f"\n{ending}", file=sys.stderr)
 
 
 onstart:
     if not workflow.output_settings.verbose:
-        TERMINAL.attach(logger)
+        filter_terminal(logger, TERMINAL.filter)
     if workflow.executor_plugin.common_settings.local_exec:
         # Each finished job leaves a timer of this limiter, which wakes the scheduler every second for good.
         workflow.scheduler.job_rate_limiter = None

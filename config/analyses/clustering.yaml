@@ -112,7 +112,7 @@ presets:
   quick:
     localiser_check: {events: 1, calibration_events: 50}
     mocks: {draws: 20, distinct: 400, batches: 1}
-    forecast: {distinct: 600, batches: 1, nside: 256, controls: 50, realisations: 10, draws: 3}
+    forecast: {distinct: 600, batches: 1, nside: 256, controls: 50, realisations: 10, draws: 2}
   paper: {}
   cluster:
     localiser: bayestar

@@ -4,7 +4,7 @@ pope:
   sampler: {chains: 4, warmup: 250, draws: 500, target_acceptance: 0.85}
 
   # The experiment of Section 3. It is repeated on fresh data, for the coverage of its intervals.
-  toy: {rows: 4000, bins: 10, repeats: 20}
+  toy: {rows: 4000, bins: 10, repeats: 20, most_repeated_rows: null}
 
   # The application of Section 4.
   halos:
@@ -23,6 +23,7 @@ pope:
 presets:
   quick:
     sampler: {chains: 2, warmup: 200, draws: 600}
+    toy: {most_repeated_rows: 2000}
     halos: {stand_ins: 750}
   paper: {}
   cluster: {}

@@ -33,6 +33,10 @@ settings:
         rows: {type: integer, minimum: 50, maximum: 1000000, description: Its measurements.}
         bins: {type: integer, minimum: 1, maximum: 200, description: Its radial bins.}
         repeats: {type: integer, minimum: 1, maximum: 200, description: Fresh runs of it for the coverage.}
+        most_repeated_rows:
+          description: The most measurements in each of those runs; null for as many as `rows`.
+          type: [integer, "null"]
+          minimum: 50
     halos:
       description: The halo application.
       type: object

@@ -1,5 +1,7 @@
 # The priors and the toy experiment: Figures 1 to 5, and the coverage of the intervals.
 
+POPE_TOY = config["pope"]["toy"]
+
 
 rule pope_toy_data:
     """Simulate the toy experiment (section 3)."""
@@ -75,7 +77,11 @@ rule pope_toy_repeats:
         **needs(mem_mb=2000, minutes=20),
     params:
         **tracked("pope/toy_repeats"),
-        toy=config["pope"]["toy"],
+        toy={
+            "rows": min(POPE_TOY["rows"], POPE_TOY["most_repeated_rows"] or POPE_TOY["rows"]),
+            "bins": POPE_TOY["bins"],
+            "repeats": POPE_TOY["repeats"],
+        },
         sampler=config["pope"]["sampler"],
     script:
         "../../workflow_scripts/pope/toy_repeats.py"

@@ -55,7 +55,7 @@ def add_caveat(figure: Figure, *caveats: str) -> None:
     width = int(figure.get_figwidth() * _CAVEAT_CHARACTERS_PER_INCH)
     lines = [textwrap.fill(caveat, width) for caveat in caveats if caveat]
     if lines:
-        figure.supxlabel("\n".join(lines), fontsize=7.5, color="#444444", style="italic")
+        figure.supxlabel("\n".join(lines), fontsize=7.5, color="#444444")
 
 
 def save_figure(figure: Figure, paths: Iterable[PathLike]) -> None:

@@ -41,13 +41,14 @@ def _init(arguments: list[str]) -> None:
     from astroquartet.workflow.settings import ANALYSES
 
     if len(arguments) > 1 or not set(arguments) <= set(ANALYSES):
-        sys.exit(_HELP)
+        sys.exit(f"{_HELP}\n\nERROR init takes one method or none, and was given: {' '.join(arguments)}")
     try:
         written = write_example(Path(), *arguments)
     except (InputError, OSError) as error:
         sys.exit(f"ERROR {error}")
     print(f"Wrote {', '.join(map(str, written))}. Run the study with:")
-    print(f"  astroquartet studies --cores 2 --configfile {written[0]}")
+    command = [os.environ.get("ASTROQUARTET_RUN", ""), "astroquartet studies --cores 2 --configfile"]
+    print("  " + " ".join([*filter(None, command), str(written[0])]))
 
 
 def _with_packaged_profile(arguments: list[str], root: Path) -> list[str]:
@@ -67,10 +68,10 @@ def _with_packaged_profile(arguments: list[str], root: Path) -> list[str]:
 def main() -> None:
     """Write the example study, or hand the command line to Snakemake."""
     arguments, root = sys.argv[1:], workflow_root()
-    if arguments[:1] == ["init"]:
-        _init(arguments[1:])
-    elif arguments in (["-h"], ["--help"]):
+    if arguments in (["-h"], ["--help"], ["init", "-h"], ["init", "--help"]):
         print(_HELP)
+    elif arguments[:1] == ["init"]:
+        _init(arguments[1:])
     elif arguments in (["-v"], ["--version"]):
         print(f"astroquartet {__version__}")
     else:

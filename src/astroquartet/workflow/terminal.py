@@ -6,6 +6,7 @@ Snakemake's own log, in `.snakemake/log/`, keeps everything.
 import logging
 import re
 import sys
+from collections.abc import Callable
 
 from astroquartet.workflow.job import EXPLAINED_FAULT
 
@@ -15,7 +16,7 @@ _FAILURE_EVENTS = {"job_error", "group_error"}
 _FAILURE_WORDS = ("Exiting because a job execution failed", "At least one job did not complete")
 
 
-class Terminal(logging.Filter):
+class Terminal:
     """A filter for the handler through which Snakemake writes to the terminal.
 
     Attributes:
@@ -24,7 +25,6 @@ class Terminal(logging.Filter):
     """
 
     def __init__(self) -> None:
-        super().__init__()
         self.failed_logs: dict[object, list[str]] = {}
         self.has_ended = False
         self._finished = ""
@@ -51,8 +51,9 @@ class Terminal(logging.Filter):
             return not self.has_ended and _FAILURE_WORDS[1] in message
         return event not in _ROUTINE_EVENTS and not message.startswith(_ROUTINE_WORDS)
 
-    def attach(self, logger: logging.Logger) -> None:
-        """Filter what a logger writes to the terminal, and not what it writes to files or plugins."""
-        for handler in logger.handlers:
-            if isinstance(handler, logging.StreamHandler) and not isinstance(handler, logging.FileHandler):
-                handler.addFilter(self)
+
+def filter_terminal(logger: logging.Logger, is_shown: Callable[[logging.LogRecord], bool]) -> None:
+    """Filter what a logger writes to the terminal, and not what it writes to files or plugins."""
+    for handler in logger.handlers:
+        if isinstance(handler, logging.StreamHandler) and not isinstance(handler, logging.FileHandler):
+            handler.addFilter(is_shown)

@@ -22,6 +22,6 @@ def test_toy_measurements_average_the_bins_medians():
 @pytest.mark.parametrize(("copies", "judged"), [(49, False), (50, True)])
 def test_coverage_is_judged_from_200_bins(copies, judged):
     low = np.tile([0.2, 0.35, 0.45, 0.55], copies)
-    columns = {"quantity": "correlation", "status": "ok", "divergences": 0}
+    columns = {"quantity": "correlation", "status": "ok", "divergences": 0, "rows": 400}
     coverage = measure_coverage(pd.DataFrame({"low": low, "median": low + 0.1, "high": low + 0.2, **columns}))
     assert (coverage.measured, coverage.judged) == (0.5, judged)
