@@ -41,7 +41,9 @@ def measure_coverage(repeats: pd.DataFrame) -> Measurement:
     bins = repeats[repeats["quantity"] == "correlation"].dropna(subset="median")
     covered = (bins["low"] <= CORRELATION) & (bins["high"] >= CORRELATION)
     error = np.sqrt(0.68 * 0.32 / len(bins))
-    note = f"{len(bins)} bins of {bins['rows'].mean():.0f} rows, so ± {error:.3f} by chance{_caution(repeats)}"
+    note = (
+        f"{len(bins)} bins of {bins['rows'].mean():.0f} rows, so ± {error:.3f} by chance{_caution(repeats)}"
+    )
     return Measurement("toy_coverage", covered.mean(), note, judged=len(bins) >= _COVERAGE_BINS)
 
 
