@@ -2,7 +2,6 @@
 
 import logging
 import time
-from functools import partial
 
 import bilby
 import numpy as np
@@ -73,6 +72,13 @@ def switches():
     return {"priors": bilby.core.prior.PriorDict(priors), **marginalised}
 
 
+def relative_binning(detectors, **keywords):
+    binned = generator("IMRPhenomXAS", 4, bilby.gw.source.lal_binary_black_hole_relative_binning)
+    return RelativeBinningGravitationalWaveTransient(
+        detectors, binned, fiducial_parameters=TRUTH | {"time_jitter": 0.0}, **keywords
+    )
+
+
 def noisy_detectors():
     """A signal like GW150914, in 4 s of two detectors' noise."""
     bilby.core.utils.random.seed(0)
@@ -140,7 +146,6 @@ def beside_bilby(rng):
         accurate="SEOBNRv4_opt", approximate="IMRPhenomXAS", ranges=ranges, **keys
     ).correction
     detectors, space = noisy_detectors(), correction.setup.space
-    binned = generator("IMRPhenomXAS", 4, bilby.gw.source.lal_binary_black_hole_relative_binning)
     as_events = MarginalisedLikelihood(detectors, correction, refine_time=True, **switches())
     # Bilby would take minutes over its own table of distances.
     table = {
@@ -150,12 +155,9 @@ def beside_bilby(rng):
         "phase_marginalization": True,
         "lookup_table": as_events._dist_margd_loglikelihood_array,
     }
-    relative = partial(RelativeBinningGravitationalWaveTransient, detectors, binned)
     likelihoods = {
-        PEER: relative(fiducial_parameters=dict(TRUTH)),
-        PEER + SUMMED: relative(
-            fiducial_parameters=dict(TRUTH), distance_marginalization_lookup_table=table, **switches()
-        ),
+        PEER: relative_binning(detectors),
+        PEER + SUMMED: relative_binning(detectors, distance_marginalization_lookup_table=table, **switches()),
         "Marginalised": MarginalisedLikelihood(detectors, correction),
         "Marginalised" + SUMMED: as_events,
         "All frequencies": MarginalisedLikelihood(detectors, correction, all_frequencies=True),
