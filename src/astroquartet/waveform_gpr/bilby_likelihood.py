@@ -46,7 +46,8 @@ class MarginalisedLikelihood(MarginalTransient):
     the integral over them. It is the dominant mode, with aligned spins.
 
     The parameters are bilby's: any two masses; `chi_1` and `chi_2`, or `chi_eff` for both; and the distance,
-    orientation, sky position and time. The phase is that at the study's reference frequency.
+    orientation, sky position and time. The phase is that at the study's reference frequency. If the accurate
+    model gave time series, it is the approximate model's phase, and must be sampled or marginalised.
 
     Args:
         interferometers: Bilby's detectors, with their data, all of one duration and sampling frequency.

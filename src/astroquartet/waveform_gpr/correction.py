@@ -163,7 +163,7 @@ class Correction:
         return PointPredictor(self.regression)
 
     def predict_quickly(self, unit: Real) -> tuple[Real, Real]:
-        """Do as `predict`, in compiled loops. The variances are good to about a part in a thousand."""
+        """Do as `predict`, in compiled loops. The variances are good to 0.1% of their usual size."""
         return self._apply(*self._predictor.predict(self.inputs(unit)))
 
     def predict(self, unit: Real) -> tuple[Real, Real]:

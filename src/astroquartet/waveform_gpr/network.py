@@ -163,7 +163,10 @@ def _signal_band(
     """Return the data's frequencies, less those beyond the ringdown of all these binaries."""
     band = data_band(detectors)
     weights = sum(noise_weights(each, band) for each in detectors)
-    sums = (np.cumsum(weights * np.abs(correction.waveform(each, band)) ** 2) for each in binaries)
+    try:
+        sums = [np.cumsum(weights * np.abs(correction.waveform(each, band)) ** 2) for each in binaries]
+    except InputError:  # One ends below the data's frequencies, but the prior may leave it out.
+        return band
     last = max(np.searchsorted(each, (1 - _TAIL) * each[-1]) for each in sums)
     highest = max(1.1 * band.frequencies[last], band.minimum + 64 * band.spacing)
     return Band(band.minimum, min(highest, band.maximum), band.spacing)
