@@ -1,7 +1,7 @@
 """Counts how often `combined` rejects true nulls, and how often the bias's interval holds the truth.
 
 Usage: ./run python benchmarks/clustering/bias.py [PART] [TRIALS] [SEED]
-PART is catalogues, keyless, others, power or posteriors.
+PART is catalogues, keyless, others, power or nulls.
 
 Every trial has a fresh catalogue of about 300 events with errors of some degrees, against one masked
 lognormal field. The sizes are far below a study's defaults, which makes the test harder.
@@ -27,6 +27,7 @@ from astroquartet.clustering.stages import analyse_inputs, catalogue_and_nulls
 from astroquartet.io.sky.choice import one_row_a_source
 from astroquartet.io.sky.compass import local_axes
 from astroquartet.io.sky.conventions import SkyFormat, rotation_to_equatorial
+from astroquartet.io.sky.posteriors import WholePosteriors
 
 NSIDE, BIAS, FAINT_BIAS, CLUMPED_SHARE = 32, 0.7, 0.35, 0.03
 SETTINGS = {"nside": NSIDE, "k": [1, 2], "angles_deg": [3, 6, 12], "multipoles": [2, 49, 4], "nulls": 39}
@@ -52,6 +53,7 @@ class Case:
     bias: float = 0
     clumped: float = 0
     all_tests: bool = True
+    nulls: str = "each"
 
 
 CASES = [
@@ -63,10 +65,11 @@ CASES = [
 OTHERS = [
     Case("22 exact positions", "declination", events=22, sigma_deg=0),
     Case("100 posteriors that hold the plane's dip", "plane", events=100, sigma_deg=4, posteriors=True),
+    Case("22 whole posteriors, shifted", "declination", events=22, sigma_deg=4, posteriors=True),
 ]
-POSTERIORS = [
-    Case("22 posteriors, shifted", "declination", events=22, sigma_deg=4, posteriors=True),
-    OTHERS[1],
+NULLS = [
+    Case("Mocks with the plane's dip", "plane", nulls="mocks"),
+    Case("5% of sources repeat, shifted together", repeaters=0.05, nulls="together"),
 ]
 
 
@@ -123,25 +126,38 @@ def observe(case, rng):
     if not case.sigma_deg:
         return {"positions": positions[None]}
     errors, kept = sigmas[..., None] * local_axes(positions)[:, 1:], slice(None)
-    if case.repeaters and case.has_keys:
+    if case.repeaters and case.has_keys and case.nulls == "each":
         table = pd.DataFrame({"source": names})
         table.attrs["path"] = "trial"
         kept = one_row_a_source(table, positions, errors, "source", SkyFormat())
     return {"positions": positions[None, kept], "errors": errors[kept]}
 
 
-def trial(case, seed):
-    rng = np.random.default_rng(seed)
+def study_inputs(case, rng):
     inputs = {"events": observe(case, rng), "field": {"overdensity": field()}, "caveat": ""}
-    if case.has_keys and case.exposure in ("dipole", "plane"):
+    if case.nulls == "mocks":
+        mocks = [observe(replace(case, bias=0), rng) for _ in range(SETTINGS["nulls"])]
+        inputs["mocks"] = {name: np.array([each[name] for each in mocks]) for name in mocks[0]}
+    elif case.has_keys and case.exposure in ("dipole", "plane"):
         inputs["exposure"] = exposure_map(case.exposure)
         inputs["events"] = suit_to_exposure(inputs["events"], inputs["exposure"], SETTINGS, "trial", rng=rng)
+    elif case.posteriors:
+        whole = WholePosteriors(NSIDE)
+        for samples in inputs["events"]["positions"].swapaxes(0, 1):
+            whole.add_samples(samples, np.ones(len(samples)))
+        inputs["posteriors"] = whole.gathered()
+    return inputs
+
+
+def trial(case, seed):
+    rng = np.random.default_rng(seed)
+    inputs, settings = study_inputs(case, rng), SETTINGS | {"shifts": case.nulls}
     if not case.all_tests:
         overlaps = measure_overlaps(
-            *catalogue_and_nulls(inputs, SETTINGS, rng=rng), [field()], inputs.get("exposure")
+            *catalogue_and_nulls(inputs, settings, rng=rng), [field()], inputs.get("exposure")
         )[0]
         (median, low, high), scores = (
-            estimate_bias(overlaps).interval,
+            estimate_bias(overlaps, independent=case.nulls == "each").interval,
             np.abs(overlaps.scores - overlaps.scores.mean()),
         )
         return {
@@ -149,7 +165,7 @@ def trial(case, seed):
             "covered": low <= case.bias <= high,
             "bias": np.mean(scores >= scores[0]) <= 0.05,
         }
-    statistics, summary = analyse_inputs(inputs, SETTINGS, rng=rng)
+    statistics, summary = analyse_inputs(inputs, settings, rng=rng)
     rows = summary.set_index("quantity")
     result = {
         "b": rows.at["bias", "median"],
@@ -180,7 +196,7 @@ def main(part="catalogues", trials=500, seed=1):
         "keyless": [replace(case, has_keys=False) for case in CASES[1:]],
         "others": with_signal(OTHERS),
         "power": [Case("Linear", bias=FAINT_BIAS), Case("Clumpy", clumped=CLUMPED_SHARE)],
-        "posteriors": [replace(case, bias=BIAS, all_tests=False) for case in POSTERIORS],
+        "nulls": with_signal(NULLS),
     }
     with ProcessPoolExecutor(2) as pool:
         for number, case in enumerate(parts[part]):

@@ -12,6 +12,7 @@ import pickle
 import subprocess
 import sys
 import time
+from importlib.util import find_spec
 from pathlib import Path
 
 import healpy as hp
@@ -46,6 +47,20 @@ def timed(function, *arguments, **keys):
     return function(*arguments, **keys), time.process_time() - start
 
 
+def time_whole_posteriors(field, events, nulls):
+    """Return the time of the sums that need no draws, for the dearest posteriors: those on every ring."""
+    if not find_spec("astroquartet.clustering.linear"):
+        return 0
+    from astroquartet.clustering.linear import TurnedPosteriors, expected_field_statistics
+    from astroquartet.io.sky.posteriors import WholePosteriors
+
+    whole, rng = WholePosteriors(256), np.random.default_rng(2)
+    for samples in scattered(rng, events, 50_000):
+        whole.add_samples(samples, np.ones(len(samples)))
+    turned = TurnedPosteriors(whole.gathered(), rng.random((nulls, events)).__getitem__)
+    return timed(expected_field_statistics, turned, nulls, field)[1]
+
+
 def time_draws(rng):
     """Yield the field's time, and then those of a few catalogues, each scaled up to its share of all."""
     for name, events, angles, catalogues in (
@@ -55,6 +70,8 @@ def time_draws(rng):
         scales, (x, _, z) = Scales(256, [1, 2], angles), hp.pix2vec(256, np.arange(12 * 256**2))
         overdensity = np.where(np.abs(0.87 * x - 0.5 * z) > 0.3, rng.normal(size=len(x)), np.nan)
         field, seconds = timed(prepare_field, overdensity, scales, buffer_deg=20)
+        if name == "The worked study":
+            seconds += time_whole_posteriors(field, events, catalogues - 1)
         yield name, seconds, list(measure_tracers(scattered(rng, events), scales, field).values())
         for _ in range(TURNS):
             results, seconds = timed(compare_with_nulls, posteriors(rng, events), None, 0, scales, field)

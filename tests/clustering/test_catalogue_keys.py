@@ -204,13 +204,17 @@ def test_distances_come_from_errors_samples_and_three_dimensional_maps(saved):
 
     layers = [np.full(768, 1 / 768), np.where(Z > 0, 500, np.inf), np.full(768, 300.0)]
     maps = [saved(name, layers, column_names=["PROB", "DISTMU", "DISTSIGMA"]) for name in "ab"]
-    events = read(events=maps, **keys)["events"]
+    inputs = read(events=maps, **keys)
+    events, whole = inputs["events"], inputs["posteriors"]
     inside, total = (
         quad(lambda r: r**2 * np.exp(-((r - 500) ** 2) / 18e4), *ends)[0] for ends in ((near, far), (0, 4000))
     )
     north = Z[pixels_of(8, events["positions"])] > 0
     assert events["shares"][0][north].mean() == pytest.approx(inside / total, abs=0.025)
     assert not events["shares"][0][~north].any()
+    np.testing.assert_allclose(
+        768 * whole["weights"][0], (Z[whole["pixels"]] > 0) * inside / total, rtol=1e-3
+    )
     with pytest.raises(InputError, match="no DISTMU"):
         read(events=[saved(name, layers[0], column_names=["PROB"]) for name in "cd"], **keys)
 

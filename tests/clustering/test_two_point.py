@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from scipy.special import eval_legendre
 
+from astroquartet.clustering import smoothing
 from astroquartet.clustering.catalogues import measure_tracers
 from astroquartet.clustering.field import prepare_field
 from astroquartet.clustering.masks import pixel_centres, pixels_of
@@ -126,3 +127,21 @@ def test_the_filter_equals_healpy_s_whatever_the_threads(rng):
     np.testing.assert_array_equal(
         HarmonicField(values, 2).filtered(window), HarmonicField(values).filtered(window)
     )
+
+
+def test_iterating_on_the_polar_caps_alone_gives_the_plain_iteration(rng, monkeypatch):
+    values, window = rng.normal(size=12 * 128**2), np.ones(3 * 128)
+    plain = HarmonicField(values).filtered(window)
+    monkeypatch.setattr(smoothing, "_FINE_NSIDE", 128)
+    errors = HarmonicField(values).filtered(window) - plain
+    assert 0 < errors.std() < 5e-4 * plain.std()  # Without any iteration it is 0.2.
+    assert np.abs(errors).max() < 0.01 * plain.std()
+
+
+def test_a_fine_grid_s_shortcuts_hardly_move_the_statistics(isotropic, rng, monkeypatch):
+    scales, tracers = Scales(128, [1], [1.5, 6], [2, 41, 2]), isotropic(2000)
+    values = np.where(latitude_mask(128, 20), rng.normal(size=12 * 128**2), np.nan)
+    plain = measure_tracers(tracers, scales, prepare_field(values, scales))
+    monkeypatch.setattr(smoothing, "_FINE_NSIDE", 128)
+    for name, fast in measure_tracers(tracers, scales, prepare_field(values, scales)).items():
+        np.testing.assert_allclose(fast, plain[name], atol=1e-3 * np.abs(plain[name]).max(), err_msg=name)

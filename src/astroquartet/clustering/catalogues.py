@@ -63,11 +63,13 @@ def measure_draws(
     scales: Scales,
     field: PreparedField | None = None,
     shares: NDArray[np.float64] | None = None,
+    known: Mapping[str, NDArray[np.float64]] | None = None,
 ) -> dict[str, NDArray[np.float64]]:
     """Return `measure_tracers` of every draw, along a first axis.
 
     `shares` are the chances, by draw and event, of lying in the field's shell of redshift. They weight the
-    two-point cross statistics, and the excess takes the events with a half or more.
+    two-point cross statistics, and the excess takes the events with a half or more. If those two are `known`,
+    they are passed on.
     """
     pixels = pixels_of(scales.nside, catalogue)
     if field is None:
@@ -75,13 +77,18 @@ def measure_draws(
     weights = field.mask[pixels] * (1.0 if shares is None else shares)
     neighbours = neighbour_statistics(catalogue, scales, field, weights >= 0.5)
     alone = {"knn_cdf": neighbours["knn_cdf"], "auto_power": auto_power(pixels, scales)}
-    return alone | neighbours | field_statistics(pixels, weights, field)
+    return alone | neighbours | dict(known or field_statistics(pixels, weights, field))
 
 
 def _mean_of_defined(draws: NDArray[np.float64]) -> NDArray[np.float64]:
     defined = np.isfinite(draws)
     count = defined.sum(axis=0)
     return np.asarray(draws.sum(axis=0, where=defined) / np.where(count > 0, count, np.nan))
+
+
+def random_turns(events: int, *, together: bool, rng: np.random.Generator) -> NDArray[np.float64]:
+    """Return each event's shift in right ascension, as a share of a turn."""
+    return np.broadcast_to(rng.random(1 if together else events), events)
 
 
 def shift_right_ascension(
@@ -91,7 +98,7 @@ def shift_right_ascension(
 
     `together` turns all by one angle, which keeps their clustering among themselves.
     """
-    turns = np.exp(2j * np.pi * rng.random(1 if together else catalogue.shape[1]))
+    turns = np.exp(2j * np.pi * random_turns(catalogue.shape[1], together=together, rng=rng))
     turned = (catalogue[..., 0] + 1j * catalogue[..., 1]) * turns
     return np.stack([turned.real, turned.imag, catalogue[..., 2]], axis=-1)
 

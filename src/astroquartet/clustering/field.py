@@ -56,7 +56,7 @@ def _correlation_maps(field: HarmonicField, scales: Scales, renormalise: bool) -
         window = band_window(inner, outer, field.highest_multipole)
         band = field.filtered(window)
         share = field.usable_share(window) if renormalise else 1
-        band -= band.mean(where=field.mask, dtype=float)
+        band -= float(band.mean(where=field.mask, dtype=float))
         np.divide(band, share if share > _LEAST_BAND_SHARE else np.nan, out=row)
     return maps
 
@@ -69,11 +69,12 @@ def power_maps(field: HarmonicField, lows: NDArray[np.int64], ends: NDArray[np.i
     4π f_sky times that multipole's mean at the tracers less its mean over the mask.
     """
     maps = np.empty((len(lows), len(field.mask)), dtype=np.float32)
+    sky_share = float(field.mask.mean())
     for row, low, end in zip(maps, lows, ends, strict=True):
         multipoles = np.arange(end)
         band = field.filtered((multipoles >= low) / ((2 * multipoles + 1) * (end - low)))
-        band -= band.mean(where=field.mask, dtype=float)
-        np.multiply(band, 4 * np.pi * field.mask.mean(), out=row)
+        band -= float(band.mean(where=field.mask, dtype=float))
+        np.multiply(band, 4 * np.pi * sky_share, out=row)
     return maps
 
 

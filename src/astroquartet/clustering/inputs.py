@@ -16,6 +16,7 @@ from astroquartet.io.limits import require_within
 from astroquartet.io.sky.conventions import SkyFormat
 from astroquartet.io.sky.exposure import read_exposure
 from astroquartet.io.sky.fields import read_masks
+from astroquartet.io.sky.posteriors import WholePosteriors
 from astroquartet.io.sky.survey_fields import read_survey_fields
 from astroquartet.io.sky.transients import read_mock_transients, read_transients
 
@@ -116,7 +117,10 @@ def read_sky_inputs(
     for name in formats:
         if settings[f"{name}_format"] and not files[name]:
             logger.warning("%s has no effect, since the study has no %s.", formats[name].key, name)
-    events = read_transients(files["events"], formats["events"], settings, place, rng=rng)
+    # Data and nulls must be measured alike, and only shifts can move a whole posterior cheaply.
+    is_shifted = not (files["mocks"] or files["exposure"])
+    whole = WholePosteriors(settings["nside"]) if is_shifted and files["field"] else None
+    events = read_transients(files["events"], formats["events"], settings, place, rng=rng, whole=whole)
     draws, count, _ = events["positions"].shape
     if "errors" in events:
         what = f"{settings['draws']} draws of {count} events' errors are {{}} positions"
@@ -126,6 +130,8 @@ def read_sky_inputs(
     kind = "with errors" if "errors" in events else "at exact positions"
     logger.info("%d events, %s.", count, kind if draws == 1 else f"drawn {draws} times each")
     inputs: dict[str, Any] = {"events": events, **_read_fields(files, formats, settings, place)}
+    if whole and draws > 1 and (posteriors := whole.gathered()):
+        inputs["posteriors"] = posteriors
     if files["mocks"]:
         inputs["mocks"] = read_mock_transients(
             files["mocks"], formats["events"], settings, place, events, rng=rng

@@ -44,12 +44,17 @@ def _add_amplitudes(statistics: _Statistics, overlaps: Mapping[str, Overlaps]) -
 
 
 def summary_table(
-    statistics: _Statistics, overlaps: Mapping[str, Overlaps], *, independent: bool, label: str = ""
+    statistics: _Statistics,
+    overlaps: Mapping[str, Overlaps],
+    *,
+    independent: bool,
+    is_whole: bool = False,
+    label: str = "",
 ) -> pd.DataFrame:
     """Return the rows of `summary.csv`, and add their amplitudes to the statistics.
 
     The keys of `overlaps` end the names of their rows, as they end those of the cross statistics. `label`
-    joins the caveat of every bias.
+    joins the caveat of every bias. `is_whole` says that the overlaps took whole posteriors, and no draws.
     """
     tests = [np.append(each["chi2"], each["null_chi2"]) for each in statistics.values()]
     tests += _add_amplitudes(statistics, overlaps)
@@ -63,9 +68,8 @@ def summary_table(
             tests.append(np.abs(each.scores - each.scores.mean()))
             p_value = rank_p_values(tests[-1])[0]
         if bias.kept < _LEAST_KEPT:
-            own = (
-                f"So few draws widen the interval of bias{ending} by {bias.kept**-0.5 - 1:.0%}. Raise draws."
-            )
+            few, cure = ("samples", "Give more, or sky maps") if is_whole else ("draws", "Raise draws")
+            own = f"So few {few} widen the interval of bias{ending} by {bias.kept**-0.5 - 1:.0%}. {cure}."
         if own:
             logger.warning(own)
         own = " ".join(filter(None, [caveat, own, label]))

@@ -8,8 +8,10 @@ import healpy as hp
 import numpy as np
 from numpy.typing import NDArray
 
-from astroquartet.clustering.catalogues import shift_right_ascension
+from astroquartet.clustering.catalogues import random_turns, shift_right_ascension
+from astroquartet.clustering.linear import TurnedPosteriors
 from astroquartet.io.sky.compass import local_axes
+from astroquartet.io.sky.posteriors import split_in_halves
 
 _GOLDEN_TURN = np.pi * (3 - np.sqrt(5))
 # A position drawn in a pixel is the centre of one of 4¹⁰ parts of it.
@@ -64,9 +66,7 @@ def sky_catalogue(events: Mapping[str, Any], draws: int = 2, *, rng: np.random.G
         clouds = [_error_draws(positions[0], events["errors"], draws // 2, rng) for _ in range(2)]
         halves = np.arange(2 * (draws // 2))[:, None] < np.full(positions.shape[1], draws // 2)
         return SkyCatalogue(np.concatenate([positions, *clouds]), True, halves, shares)
-    # The late digits of a position are as good as random, and are the same wherever a sample is drawn again.
-    digits = 1e9 * (positions[..., 0] + np.e * positions[..., 1] + np.pi * positions[..., 2]) % 1
-    return SkyCatalogue(positions, False, digits > np.median(digits, axis=0), shares)
+    return SkyCatalogue(positions, False, split_in_halves(positions), shares)
 
 
 @dataclass(frozen=True)
@@ -77,11 +77,13 @@ class Nulls:
         kind: `each` or `together` for shifts in right ascension, `exposure`, or `mocks`.
         count: How many the tests take.
         make: Gives one by its number, always the same. Unless they are mocks, negative numbers give more.
+        posteriors: The same catalogues with whole posteriors in place of draws, where there are such.
     """
 
     kind: str
     count: int
     make: Callable[[int], SkyCatalogue]
+    posteriors: TurnedPosteriors | None = None
 
 
 def _streams(count: int, rng: np.random.Generator) -> Callable[[int], np.random.Generator]:
@@ -97,15 +99,25 @@ def _streams(count: int, rng: np.random.Generator) -> Callable[[int], np.random.
     return stream
 
 
-def shifted_nulls(catalogue: SkyCatalogue, count: int, kind: str, *, rng: np.random.Generator) -> Nulls:
-    """Turn the events about the pole, `each` by its own angle or all `together`."""
+def shifted_nulls(
+    catalogue: SkyCatalogue,
+    count: int,
+    kind: str,
+    posteriors: Mapping[str, Any] | None = None,
+    *,
+    rng: np.random.Generator,
+) -> Nulls:
+    """Turn the events and any whole `posteriors` about the pole, `each` by itself or all `together`."""
     stream = _streams(count, rng)
 
     def make(index: int) -> SkyCatalogue:
         points = shift_right_ascension(catalogue.points, together=kind == "together", rng=stream(index))
         return replace(catalogue, points=points)
 
-    return Nulls(kind, count, make)
+    def turns(index: int) -> NDArray[np.float64]:
+        return random_turns(catalogue.points.shape[1], together=kind == "together", rng=stream(index))
+
+    return Nulls(kind, count, make, TurnedPosteriors(posteriors, turns) if posteriors else None)
 
 
 def exposure_nulls(

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from astroquartet.clustering.catalogues import in_threads
+from astroquartet.clustering.linear import TurnedPosteriors, turned_sums
 from astroquartet.clustering.masks import pixels_of
 from astroquartet.clustering.nulls import Nulls, SkyCatalogue
 
@@ -75,6 +76,58 @@ def _with_total(shells: _Array) -> _Array:
     return np.concatenate([shells, shells.sum(axis=0, keepdims=True)]) if len(shells) > 1 else shells
 
 
+def _placements(events: int, nulls: Nulls) -> tuple[int, range]:
+    """Return how many placements give the moments, and the numbers of all the null catalogues to make."""
+    wanted = min(max(_PLACED_EVENTS // events, _FEWEST_PLACEMENTS), _MOST_PLACEMENTS)
+    wanted = min(wanted, max(_MOST_PLACED_EVENTS // events, _FEWEST_IF_LARGE))
+    return wanted, range(0 if nulls.kind == "mocks" else min(nulls.count - wanted, 0), nulls.count)
+
+
+def _whole_overlaps(
+    posteriors: TurnedPosteriors, fields: Sequence[_Array], has_shells: bool, wanted: int, indices: range
+) -> list[Overlaps]:
+    """Return what `measure_overlaps` does, from whole posteriors and their shifts."""
+    nside = hp.npix2nside(len(fields[0]))
+    starts, sizes = hp.ringinfo(nside, np.arange(1, 4 * nside))[:2]
+    rings = np.searchsorted(starts, posteriors.entries["pixels"], side="right") - 1
+    means = [np.add.reduceat(each, starts) / sizes for each in fields]
+
+    def with_any_total(by_field: list[_Array]) -> _Array:
+        return _with_total(np.array(by_field)) if has_shells else np.array(by_field)
+
+    def sums(name: str, turns: _Array) -> _Array:
+        return with_any_total(
+            [
+                turned_sums(
+                    posteriors, posteriors.of_shell(name, shell), field - np.repeat(mean, sizes), turns
+                )
+                for shell, (field, mean) in enumerate(zip(fields, means, strict=True))
+            ]
+        )
+
+    centres = with_any_total(
+        [
+            np.bincount(posteriors.entries["events"], posteriors.of_shell("weights", shell) * mean[rings])
+            for shell, mean in enumerate(means)
+        ]
+    )
+    kept, totals, room = [], [], 1 + wanted
+    for turns in posteriors.blocks(indices):
+        offsets = sums("weights", turns)
+        totals.append(offsets.sum(axis=-1))
+        if room > 0:
+            noise = sums("contrasts", turns) if "contrasts" in posteriors.entries else 0 * offsets
+            kept.append(np.array([offsets[:, :room], noise[:, :room]]))
+        room -= len(turns)
+    offsets, noise = np.concatenate(kept, axis=2)
+    variances = np.mean(offsets[:, 1:] ** 2 - noise[:, 1:] ** 2, axis=1)
+    scores = np.delete(np.hstack(totals), slice(1, 1 - indices.start), axis=1)
+    return [
+        Overlaps(*each)
+        for each in zip(offsets[:, 0], offsets[:, 1:], centres, variances, scores, strict=True)
+    ]
+
+
 def measure_overlaps(
     catalogue: SkyCatalogue,
     nulls: Nulls,
@@ -89,6 +142,9 @@ def measure_overlaps(
     so there ā is the field's mean on its circles; with other nulls it is one mean for all events.
     """
     fields, events = [np.nan_to_num(each) for each in overdensities], catalogue.points.shape[1]
+    wanted, indices = _placements(events, nulls)
+    if nulls.posteriors:
+        return _whole_overlaps(nulls.posteriors, fields, catalogue.shares is not None, wanted, indices)
     is_shifted = nulls.kind in ("each", "together")
     baselines = (
         np.array([_ring_means(each, catalogue.cloud[..., 2]) for each in fields]) if is_shifted else None
@@ -98,12 +154,9 @@ def measure_overlaps(
         return _overlap(nulls.make(index), fields, baselines, exposure)
 
     observed = _overlap(catalogue, fields, baselines, exposure)
-    wanted = min(max(_PLACED_EVENTS // events, _FEWEST_PLACEMENTS), _MOST_PLACEMENTS)
-    wanted = min(wanted, max(_MOST_PLACED_EVENTS // events, _FEWEST_IF_LARGE))
-    first = 0 if nulls.kind == "mocks" else min(nulls.count - wanted, 0)
     kept: list[_Array] = []
     sums = [observed.sum(axis=-1)]
-    for index, each in enumerate(in_threads(place, range(first, nulls.count), threads), first):
+    for index, each in zip(indices, in_threads(place, indices, threads), strict=True):
         if len(kept) < wanted:
             kept.append(each)
         if index >= 0:

@@ -48,7 +48,9 @@ def catalogue_and_nulls(
         return catalogue, mock_nulls(inputs["mocks"], settings["draws"], rng=rng)
     if "exposure" in inputs:
         return catalogue, exposure_nulls(catalogue, settings["nulls"], inputs["exposure"], rng=rng)
-    return catalogue, shifted_nulls(catalogue, settings["nulls"], settings["shifts"], rng=rng)
+    return catalogue, shifted_nulls(
+        catalogue, settings["nulls"], settings["shifts"], inputs.get("posteriors"), rng=rng
+    )
 
 
 def _uncalibrated(catalogue: SkyCatalogue, nulls: Nulls) -> str:
@@ -89,7 +91,9 @@ def analyse_inputs(
     )
     by_ending = dict(zip([*fields, ""], overlaps, strict=False))
     independent, label = nulls.kind in ("each", "exposure"), _uncalibrated(catalogue, nulls)
-    return statistics, summary_table(statistics, by_ending, independent=independent, label=label)
+    return statistics, summary_table(
+        statistics, by_ending, independent=independent, is_whole=bool(nulls.posteriors), label=label
+    )
 
 
 def clustering_tables(

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache
 from typing import Any
 
@@ -18,6 +18,7 @@ from astroquartet.clustering.catalogues import (
     measure_draws,
 )
 from astroquartet.clustering.field import PreparedField, prepare_field
+from astroquartet.clustering.linear import expected_field_statistics
 from astroquartet.clustering.masks import pixel_centres, pixels_of
 from astroquartet.clustering.nulls import Nulls, SkyCatalogue, mock_nulls, shifted_nulls, sky_catalogue
 from astroquartet.clustering.scales import Scales
@@ -141,13 +142,19 @@ def _compare_on(
     shell: int,
     threads: int,
 ) -> dict[str, Comparison]:
+    exact = {}
+    if field and nulls.posteriors:
+        exact = expected_field_statistics(nulls.posteriors, nulls.count, field, shell, threads=threads)
+
     def measure(index: int | None) -> dict[str, NDArray[np.float64]]:
         events = catalogue if index is None else nulls.make(index)
-        return measure_draws(
-            events.positions, scales, field, None if events.shares is None else events.shares[shell]
-        )
+        # The data's draws still give the scatter that the localisation leaves.
+        known = None if index is None else {name: each[None, 1 + index] for name, each in exact.items()}
+        shares = None if events.shares is None else events.shares[shell]
+        return measure_draws(events.positions, scales, field, shares, known)
 
-    return compare_measurements(measure, nulls.count, threads=threads)
+    comparisons = compare_measurements(measure, nulls.count, threads=threads)
+    return comparisons | {name: replace(comparisons[name], value=each[0]) for name, each in exact.items()}
 
 
 @cache

@@ -18,6 +18,7 @@ from astroquartet.io.sky.coordinate_names import is_coordinate_name
 from astroquartet.io.sky.map_values import require_probability
 from astroquartet.io.sky.maps import account_of_map, is_sky_map, read_sky_map
 from astroquartet.io.sky.positions import locate_rows, question_degrees
+from astroquartet.io.sky.posteriors import WholePosteriors
 from astroquartet.io.sky.rows import holds_exact_positions
 from astroquartet.io.tables.events import (
     EVENT_COLUMNS,
@@ -132,6 +133,7 @@ def _draw_rows(
     draws: int,
     is_alone: bool,
     rng: np.random.Generator,
+    whole: WholePosteriors | None,
 ) -> tuple[NDArray[np.float64], str]:
     """Return positions as (draw, event, axis), and in words what the rows were taken for."""
     path, event = table.attrs["path"], find_column(table, EVENT_COLUMNS)
@@ -148,6 +150,9 @@ def _draw_rows(
             logger.warning(
                 "%s: %d rows repeat another's position, which counts as clustering.", path, repeats
             )
+        if whole and not is_alone:
+            for position in positions:
+                whole.add_samples(position[None], np.ones(1))
         return positions[None], "each row is an event"
     weights = row_weights(table)
     weights = np.ones(len(table)) if weights is None else weights
@@ -157,6 +162,9 @@ def _draw_rows(
         _resample(positions[rows], weights[rows], draws, f"{path} {name}".strip(), rng)
         for name, rows in groups.items()
     ]
+    if whole:
+        for rows in groups.values():
+            whole.add_samples(positions[rows], weights[rows])
     words = f"samples of each {event}" if event else "samples of one event"
     return np.stack(drawn, axis=1), words + (f", weighted by {weighted}" if weighted else "")
 
@@ -169,15 +177,22 @@ def events_of_rows(
     *,
     rng: np.random.Generator,
     is_alone: bool = True,
+    whole: WholePosteriors | None = None,
 ) -> Events:
     """Return the events that rows of `read_positions` stand for: exact positions, or samples."""
-    drawn, words = _draw_rows(table, positions, stated, draws, is_alone, rng)
+    drawn, words = _draw_rows(table, positions, stated, draws, is_alone, rng, whole)
     logger.info("%s: %s.", table.attrs["path"], words)
     return Events(drawn, 0)
 
 
 def _read_catalogue(
-    paths: Sequence[str], stated: SkyFormat, draws: int, rng: np.random.Generator, *, is_mock: bool = False
+    paths: Sequence[str],
+    stated: SkyFormat,
+    draws: int,
+    rng: np.random.Generator,
+    whole: WholePosteriors | None = None,
+    *,
+    is_mock: bool = False,
 ) -> tuple[Events, list[Account]]:
     _check_size(len(paths), draws, paths[0])
     check_repeated_names(paths)
@@ -188,9 +203,11 @@ def _read_catalogue(
             require_probability(sky_map, stated, path)
             files.append(sky_map.sample(draws, rng=rng)[:, None])
             accounts.append(account_of_map(sky_map, path))
+            if whole:
+                whole.add_map(sky_map)
         else:
             table, positions, account = _located_rows(path, stated, is_mock=is_mock)
-            drawn, words = _draw_rows(table, positions, stated, draws, len(paths) == 1, rng)
+            drawn, words = _draw_rows(table, positions, stated, draws, len(paths) == 1, rng, whole)
             files.append(drawn)
             accounts.append(replace(account, words=f"{account.words}; {words}"))
     most = max(map(len, files))  # Exact positions beside posteriors are the same in every draw.
@@ -199,15 +216,20 @@ def _read_catalogue(
 
 
 def read_sky_events(
-    paths: Sequence[str], stated: SkyFormat, draws: int, *, rng: np.random.Generator
+    paths: Sequence[str],
+    stated: SkyFormat,
+    draws: int,
+    *,
+    rng: np.random.Generator,
+    whole: WholePosteriors | None = None,
 ) -> Events:
-    """Read one catalogue.
+    """Read one catalogue, and add its posteriors to any `whole`.
 
     Each of several files is one event: a sky map, or samples. A lone table holds an exact position on each
     row. In any table, rows that share a value in a column `event` are the samples of that event. The key
     `rows` settles otherwise.
     """
-    events, accounts = _read_catalogue(paths, stated, draws, rng)
+    events, accounts = _read_catalogue(paths, stated, draws, rng, whole)
     log_accounts("Events", accounts)
     stated.report_unused(paths)
     return events

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,8 @@ from astroquartet.io.sky.events import (
     read_positions,
     read_sky_events,
 )
-from astroquartet.io.sky.maps import is_sky_map
+from astroquartet.io.sky.maps import is_sky_map, read_sky_map
+from astroquartet.io.sky.posteriors import WholePosteriors
 from astroquartet.io.sky.rows import holds_exact_positions
 from astroquartet.io.tables.events import EVENT_COLUMNS, check_repeated_names
 from astroquartet.io.tables.names import find_column
@@ -35,7 +37,14 @@ def _needs_rows(path: str, settings: _Settings, place: str) -> InputError:
 
 
 def _read_table(
-    path: str, stated: SkyFormat, settings: _Settings, place: str, *, is_alone: bool, rng: np.random.Generator
+    path: str,
+    stated: SkyFormat,
+    settings: _Settings,
+    place: str,
+    whole: WholePosteriors | None,
+    *,
+    is_alone: bool,
+    rng: np.random.Generator,
 ) -> dict[str, Any]:
     distance = settings["distance"]
     if settings["shells"] and not distance:
@@ -57,18 +66,25 @@ def _read_table(
             table, positions, errors = table[kept], positions[kept], None if errors is None else errors[kept]
         if not holds_exact_positions(table, event, stated, is_alone=True):
             raise _needs_rows(path, settings, place)
-    numbered = np.column_stack([positions, np.arange(len(table))])
-    drawn = events_of_rows(table, numbered, stated, settings["draws"], rng=rng, is_alone=is_alone).positions
-    shares = (
-        row_shares(table, distance, settings["shells"])[:, drawn[..., 3].astype(int)] if distance else None
-    )
+    if distance:
+        positions = np.column_stack([positions, row_shares(table, distance, settings["shells"]).T])
+    drawn = events_of_rows(
+        table, positions, stated, settings["draws"], rng=rng, is_alone=is_alone, whole=whole
+    ).positions
+    shares = np.moveaxis(drawn[..., 3:], -1, 0) if distance else None
     read = {"positions": drawn[..., :3], "dropped_rows": dropped, "errors": errors, "shares": shares}
     return {name: each for name, each in read.items() if each is not None}
 
 
-def _read_map(path: str, stated: SkyFormat, settings: _Settings, rng: np.random.Generator) -> dict[str, Any]:
+def _read_map(
+    path: str, stated: SkyFormat, settings: _Settings, whole: WholePosteriors | None, rng: np.random.Generator
+) -> dict[str, Any]:
     positions = read_sky_events([path], stated, settings["draws"], rng=rng).positions
     chances = map_shares(path, stated, positions[:, 0], settings["shells"])
+    if whole:
+        whole.add_map(
+            read_sky_map(path, stated), partial(map_shares, path, stated, shells=settings["shells"])
+        )
     # Each draw falls in one shell at most, as a sample's does.
     ends, chosen = np.cumsum(chances, axis=0), rng.random(len(positions))
     shares = 1.0 * ((ends - chances <= chosen) & (chosen < ends))
@@ -80,18 +96,24 @@ def _is_plain(settings: _Settings) -> bool:
 
 
 def read_transients(
-    paths: Sequence[str], stated: SkyFormat, settings: _Settings, place: str, *, rng: np.random.Generator
+    paths: Sequence[str],
+    stated: SkyFormat,
+    settings: _Settings,
+    place: str,
+    *,
+    rng: np.random.Generator,
+    whole: WholePosteriors | None = None,
 ) -> dict[str, Any]:
     """Return an Events' fields, with any `errors` of `read_errors` and `shares` by shell, draw and event."""
     if _is_plain(settings):
-        return vars(read_sky_events(paths, stated, settings["draws"], rng=rng))
+        return vars(read_sky_events(paths, stated, settings["draws"], rng=rng, whole=whole))
     if any(settings[key] for key in _ROW_KEYS) and (len(paths) > 1 or is_sky_map(paths[0], stated)):
         raise _needs_rows(paths[0], settings, place)
     check_repeated_names(paths)
     files = [
-        _read_map(path, stated, settings, rng)
+        _read_map(path, stated, settings, whole, rng)
         if is_sky_map(path, stated)
-        else _read_table(path, stated, settings, place, is_alone=len(paths) == 1, rng=rng)
+        else _read_table(path, stated, settings, place, whole, is_alone=len(paths) == 1, rng=rng)
         for path in paths
     ]
     if len(files) == 1:

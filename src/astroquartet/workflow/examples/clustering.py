@@ -26,7 +26,7 @@ _STUDY = f"""\
     field_format: {{kind: overdensity}}
     # The grid, and the angles and multipoles (low, high, bands) of the tests.
     nside: {_NSIDE}
-    angles_deg: [4, 8, 16]
+    angles_deg: [3, 5, 8]
     multipoles: [2, 40, 4]
 """
 
