@@ -1,7 +1,7 @@
 """Counts how often `combined` rejects true nulls, and how often the bias's interval holds the truth.
 
 Usage: ./run python benchmarks/clustering/bias.py [PART] [TRIALS] [SEED]
-PART is catalogues, keyless, others, power or nulls.
+PART is catalogues, keyless, others, power, posteriors or nulls.
 
 Every trial has a fresh catalogue of about 300 events with errors of some degrees, against one masked
 lognormal field. The sizes are far below a study's defaults, which makes the test harder.
@@ -62,10 +62,10 @@ CASES = [
     Case("Half the sensitivity near the plane", "plane"),
     Case("5% of sources repeat", repeaters=0.05),
 ]
-OTHERS = [
-    Case("22 exact positions", "declination", events=22, sigma_deg=0),
-    Case("100 posteriors that hold the plane's dip", "plane", events=100, sigma_deg=4, posteriors=True),
+OTHERS = [Case("22 exact positions", "declination", events=22, sigma_deg=0)]
+POSTERIORS = [
     Case("22 whole posteriors, shifted", "declination", events=22, sigma_deg=4, posteriors=True),
+    Case("100 posteriors that hold the plane's dip", "plane", events=100, sigma_deg=4, posteriors=True),
 ]
 NULLS = [
     Case("Mocks with the plane's dip", "plane", nulls="mocks"),
@@ -196,6 +196,7 @@ def main(part="catalogues", trials=500, seed=1):
         "keyless": [replace(case, has_keys=False) for case in CASES[1:]],
         "others": with_signal(OTHERS),
         "power": [Case("Linear", bias=FAINT_BIAS), Case("Clumpy", clumped=CLUMPED_SHARE)],
+        "posteriors": with_signal(POSTERIORS),
         "nulls": with_signal(NULLS),
     }
     with ProcessPoolExecutor(2) as pool:

@@ -1,11 +1,13 @@
 """Counts how often the bias's interval holds the truth for shells in redshift, with uncertain distances.
 
-Usage: ./run python benchmarks/clustering/shells.py [TRIALS] [SEED]
+Usage: ./run python benchmarks/clustering/shells.py [TRIALS] [SEED] [CASE]
+CASE, from 0 to 3, runs only one of the four.
 
 The catalogues are like bias.py's, on three independent fields. Two events in five lie outside the shells.
 """
 
 import sys
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -53,16 +55,12 @@ def trial(exposure, bias, rng):
     return [estimate_bias(each).interval for each in overlaps]
 
 
-def main(trials=200, seed=1):
-    rng = np.random.default_rng(int(seed))
-    for exposure in ("declination", "plane"):
-        for bias in (0, BIAS):
-            median, low, high = np.transpose([trial(exposure, bias, rng) for _ in range(int(trials))])
-            held = np.mean((low <= bias) & (bias <= high), axis=1)
-            print(
-                f"{exposure}, b = {bias}: held {held.round(3)}, mean b {median.mean(axis=1).round(3)}",
-                flush=True,
-            )
+def main(trials=200, seed=1, case=None):
+    rng, cases = np.random.default_rng(int(seed)), list(product(("declination", "plane"), (0, BIAS)))
+    for exposure, bias in cases if case is None else [cases[int(case)]]:
+        median, low, high = np.transpose([trial(exposure, bias, rng) for _ in range(int(trials))])
+        held, means = np.mean((low <= bias) & (bias <= high), axis=1), median.mean(axis=1)
+        print(f"{exposure}, b = {bias}: held {held.round(3)}, mean b {means.round(3)}", flush=True)
 
 
 if __name__ == "__main__":
