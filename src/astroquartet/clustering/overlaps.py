@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import healpy as hp
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from astroquartet.clustering.catalogues import in_threads
 from astroquartet.clustering.linear import TurnedPosteriors, turned_sums
@@ -92,7 +92,7 @@ def _whole_overlaps(
     rings = np.searchsorted(starts, posteriors.entries["pixels"], side="right") - 1
     means = [np.add.reduceat(each, starts) / sizes for each in fields]
 
-    def with_any_total(by_field: list[_Array]) -> _Array:
+    def with_any_total(by_field: ArrayLike) -> _Array:
         return _with_total(np.array(by_field)) if has_shells else np.array(by_field)
 
     def sums(name: str, turns: _Array) -> _Array:
