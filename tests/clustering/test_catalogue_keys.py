@@ -162,6 +162,8 @@ def test_results_say_where_they_are_not_calibrated(saved, isotropic):
     samples = table_of(isotropic(30), event=np.arange(30) // 3)
     exposed = {"exposure": saved("exposure", 2 + Y), "exposure_in_posteriors": False, "draws": 4}
     assert "combined" in labelled("have not been calibrated", events=samples, **exposed)
+    shell = {"shells": [[0, 0.2]], "distance": {"column": "z", "unit": "redshift"}, "draws": 4}
+    assert "bias" in labelled("with shells and posteriors", events=samples.assign(z=0.1), **shell)
 
 
 def test_each_shell_has_its_own_bias_and_all_have_one_together(saved, isotropic, rng):
@@ -178,7 +180,7 @@ def test_each_shell_has_its_own_bias_and_all_have_one_together(saved, isotropic,
     cross = result.tables["significance"].query("statistic == 'cross_correlation'").set_index("field")
     assert cross.loc["near", "amplitude"] > 5 > -4 > cross.loc["far", "amplitude"]
     assert rows.loc["combined", "p_value"] == 0.05
-    assert "not been measured with shells" in rows.loc["bias", "caveat"]
+    assert "not been measured" not in rows.loc["bias", "caveat"]
     assert [each.get_text() for each in result.plot()["bias"].axes[0].get_yticklabels()] == [
         "near",
         "far",

@@ -56,7 +56,7 @@ def catalogue_and_nulls(
 def _uncalibrated(catalogue: SkyCatalogue, nulls: Nulls) -> str:
     """Say in which ways a study differs from those on which the bias's interval was calibrated."""
     cases = {
-        "shells": catalogue.shares is not None,
+        "shells and posteriors": catalogue.shares is not None and len(catalogue.positions) > 1,
         "mocks": nulls.kind == "mocks",
         "shifts together": nulls.kind == "together",
     }
