@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import spearmanr
 
+from astroquartet.figures.pixelpop.notes import name_warnings
 from astroquartet.pixelpop.diagnostics import describe, find_problems
 from astroquartet.pixelpop.grid import make_grid
 from astroquartet.pixelpop.information import kl_divergence
@@ -68,3 +69,9 @@ def test_each_reason_to_doubt_a_fit_is_named_and_a_good_fit_has_none():
     (problem,) = find_problems(good, good, dict.fromkeys(names, np.zeros(10)), events, model)
     assert problem.startswith("Up to 8% of an event's samples lie where no injection does")
     assert problem.endswith("event is a.")
+
+
+def test_a_figure_names_each_warning_briefly_and_drops_none():
+    problems = "The taper is shaping the posterior. Add injections.\nA doubt of a new kind."
+    assert name_warnings(problems) == "Warnings: taper, A doubt of a new kind."
+    assert name_warnings("") == ""

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from astroquartet.figures.pixelpop.labels import AXIS_LABELS, rate_label, rate_unit_label
+from astroquartet.figures.pixelpop.notes import name_warnings
 from astroquartet.figures.pixelpop.panels import marginals_figure, predictive_figure
 from astroquartet.figures.pixelpop.rates import (
     draw_information,
@@ -83,5 +84,5 @@ def population_figures(summary: Summary) -> dict[str, Figure]:
     drawers |= {"predictive": predictive_figure} if "predictive" in summary else {}
     figures = {name: draw(summary) for name, draw in drawers.items()}
     for figure in figures.values():
-        add_caveat(figure, *plain(summary["problems"]).splitlines())
+        add_caveat(figure, name_warnings(plain(summary["problems"])))
     return figures

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from astroquartet.figures.pixelpop.notes import name_warnings
 from astroquartet.figures.style import add_caveat
 from astroquartet.io.store import PathLike, read_result
 from astroquartet.papers.pixelpop.figures.calibration import calibration_figure
@@ -28,17 +29,17 @@ def draw_pixelpop_figure(
         add_caveat(figure, stand_in)
         return figure
     summary = read_result(inputs[0])
+    notes = [f"{summary['events']} simulated events.", stand_in]
     if name == "smooth":
         smooth = read_result(inputs[1])
         figure = comparison_figure(summary, smooth)
-        doubts = [
-            f"{side}: {problem.partition(' (median')[0].rstrip('.')}."
-            for side, each in (("Left", summary), ("Right", smooth))
-            for problem in each["problems"].replace("The taper is shaping the posterior. ", "").splitlines()
+        notes.append("The smooth prior was chosen on this population.")
+        notes += [
+            name_warnings(summary["problems"], "Left warns"),
+            name_warnings(smooth["problems"], "Right warns"),
         ]
-        events = f"{summary['events']} simulated events. {stand_in}"
-        add_caveat(figure, f"{events} The smooth prior was chosen on this population.", " ".join(doubts))
-        return figure
-    figure = FIGURES[name](summary)
-    add_caveat(figure, " ".join([f"{summary['events']} simulated events.", stand_in, summary["headlines"]]))
+    else:
+        figure = FIGURES[name](summary)
+        notes.append(name_warnings(summary["problems"]))
+    add_caveat(figure, " ".join(filter(None, notes)))
     return figure

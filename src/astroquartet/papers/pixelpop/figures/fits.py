@@ -16,7 +16,7 @@ from astroquartet.pixelpop.grid import make_grid
 
 Summary = Mapping[str, Any]
 
-STAND_IN = "Stand-in posteriors, with widths fitted to GWTC-3."
+STAND_IN = "Stand-in posteriors of fitted widths."
 
 _SPEARMAN_Q = "spearman,mass_ratio,chi_eff"
 _BROADENING_Z = "broadening,redshift,chi_eff"
