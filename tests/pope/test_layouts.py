@@ -87,6 +87,11 @@ def test_a_wide_table_becomes_rows_in_the_order_of_its_numbers(read):
     assert list(study.data.objects) == list("AAABBB")
 
 
+def test_a_pattern_ignores_letter_case_unless_that_tells_columns_apart(read):
+    study = read("r_1,r_2,R_1,R_2,Y_1,Y_2;1,2,3,4,5,6", shells={"r": "r_*", "y": "y_*", "e": [1, 1]})
+    np.testing.assert_equal(np.hstack([study.data.covariates, study.data.values]), [[1, 5], [2, 6]])
+
+
 @pytest.mark.parametrize(
     ("shells", "message"),
     [
@@ -270,10 +275,13 @@ def test_a_second_table_scales_radii_and_values(read):
         [[0.1, 1, 0.25], [0.2, 0.5, 0.25], [0.2, 3, 1]],
     )
     assert rows_of(study)["dropped: its object is not in object_table"] == 1
+    study = read(PROFILES, "id,R500,M,kind;7,1,1,a;8,inf,1,a", keep={"kind": "a"}, **keys)
+    assert set(study.data.objects) == {"7"}
     for second, message in [
         ("id,R500,M;7,1,1;7,2,2", "several rows of '7'"),
         ("id,R500,M;A,1,1", "such as '7'"),
         ("id,R500,M,T;7,1,1,1", "'T' is a column of both"),
+        ("id,R500,M;8,1,1;7,#DIV/0!,1", "u.txt, line 3, column 'R500'"),
     ]:
         with pytest.raises(InputError, match=message):
             read(PROFILES, second, **keys)

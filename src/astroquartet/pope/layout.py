@@ -131,6 +131,10 @@ class Layout:
         }
         return [name for name in self.used() if name not in derived]
 
+    def cuts_and_flags(self) -> list[str]:
+        """Return the columns of `keep` and the flags of `limits`, which may hold words."""
+        return [*self.keep, *_names_in(self.limits)]
+
     def warn_of_idle_keys(self) -> None:
         """Name each key that would have no effect."""
         used = {name.lower() for name in self.used()}

@@ -23,8 +23,12 @@ _OBJECT_NAME = re.compile(
 def _parts(table: pd.DataFrame, name: str, given: str | Sequence) -> tuple[list, list[int] | None]:
     """Return a column or a number for each shell, and the shells' numbers if a pattern gives them."""
     if isinstance(given, str) and "*" in given:
-        pattern = re.compile(r"(\d+)".join(map(re.escape, given.split("*", 1))) + r"(\s*[\[(].+[\])])?")
-        found = sorted((int(match[1]), each) for each in table.columns if (match := pattern.fullmatch(each)))
+        pattern = r"(\d+)".join(map(re.escape, given.split("*", 1))) + r"(\s*[\[(].+[\])])?"
+        exact, in_any_case = (
+            [(int(match[1]), each) for each in table.columns if (match := re.fullmatch(pattern, each, flags))]
+            for flags in (0, re.IGNORECASE)
+        )
+        found = sorted(exact or in_any_case)
         if not found:
             raise InputError(
                 f"shells.{name}: no column of {table.attrs['path']} is {given} with a number for the *. "
@@ -136,7 +140,7 @@ def label_objects(table: pd.DataFrame, column: str, *, among_several: bool) -> N
 
 
 def join_objects(
-    table: pd.DataFrame, others: pd.DataFrame, column: str, needed: Sequence[str]
+    table: pd.DataFrame, others: pd.DataFrame, column: str, needed: Sequence[str], may_be_text: Sequence[str]
 ) -> tuple[pd.DataFrame, NDArray[np.bool_]]:
     """Return a table with the needed columns of its objects in another, and which rows found theirs."""
     keys = pd.Index(_labels(others, column))
@@ -151,7 +155,7 @@ def join_objects(
     if (rows < 0).all():
         raise InputError(
             f"object_table: no {column!r} of {table.attrs['path']}, such as {str(labels[0])!r}, is in "
-            f"{others.attrs['path']}, which has {', '.join(map(repr, keys[:2]))}."
+            f"{others.attrs['path']}, which has {', '.join(map(repr, keys[:2])) or 'no labels'}."
         )
     joined, units = table.copy(), dict(table.attrs.get("units", {}))
     for name in needed:
@@ -163,6 +167,8 @@ def join_objects(
                 "one that you mean another name, in table_format.names or object_table_format.names."
             )
         if name == own or find_column(table, name) is None:
+            if name not in may_be_text:  # A bad cell is refused here, while its file and line are known.
+                numeric_column(others.iloc[np.unique(rows[rows >= 0])], own, limits=True)
             for prefix in ("", LIMIT_PREFIX):
                 if prefix + own in others.columns:
                     joined[prefix + name] = others[prefix + own].iloc[rows].where(rows >= 0).to_numpy()

@@ -86,7 +86,7 @@ def _open(
     )
     if others is None or layout.object is None:
         return table, {}
-    table, matched = join_objects(table, others, layout.object, needed)
+    table, matched = join_objects(table, others, layout.object, needed, layout.cuts_and_flags())
     return table, {"its object is not in object_table": matched}
 
 

@@ -245,12 +245,13 @@ class Columns:
         operation, names, _ = split_recipe(self.recipes[name])
         operands = [self[each] for each in names]
         values = _OPERATIONS[operation][0](*operands)
-        undefined = ~np.isfinite(values) & np.isfinite(operands).all(axis=0)
+        known = np.isfinite(operands).all(axis=0)
+        undefined = known & ~np.isfinite(values)
         if undefined.any():
             logger.warning(
                 "%s: the %s for %r is undefined in %d rows.", self.path, operation, name, undefined.sum()
             )
-        return np.where(np.isfinite(values), values, np.nan)
+        return np.where(known & ~undefined, values, np.nan)
 
     def _propagate(self, name: str) -> Array:
         operation, operands, sources = split_recipe(self.recipes[name])
