@@ -10,14 +10,11 @@ import numpy as np
 
 from astroquartet.errors import InputError
 from astroquartet.io.tables.columns import Columns, are_too_noisy, split_recipe
-from astroquartet.pope.kernel import MAX_INDUCING_POINTS, span_grid
+from astroquartet.pope.kernel import span_grid
 from astroquartet.pope.layout import Layout
+from astroquartet.pope.objects.problem import fits_with_ease
 
 logger = logging.getLogger(__name__)
-
-# Outside these, the fit under `value` could be refused or take hours where the paper's model runs.
-_FEWEST_ROWS, _MOST_ROWS, _MOST_COVARIATES, _MOST_PARAMETERS = 20, 200_000, 3, 300
-_FEWEST_VALUES, _MOST_ROWS_TIMES_POINTS = 10, 2.5e8
 
 
 def _needs_its_value(tables: Sequence[Columns], value: str, error: Any) -> bool:
@@ -45,25 +42,17 @@ def choose_log_errors(
     inducing_points: Mapping[str, int] | None,
 ) -> Layout:
     """Return the layout with `log_errors: value` for each observable whose logarithm would be biased."""
-    size, rows = len(layout.observables), sum(len(each.table) for each in tables)
-    cells = math.prod(len(each) - 1 if np.ndim(each) else int(each) for each in bins.values())
-    if (
-        isinstance(layout.log_errors, str)
-        or layout.object
-        or not _FEWEST_ROWS <= rows <= _MOST_ROWS
-        or len(layout.covariates) > _MOST_COVARIATES
-        or cells * size * (size + 1) / 2 > _MOST_PARAMETERS
-    ):
+    if isinstance(layout.log_errors, str) or layout.object:
         return layout
-    undecided = list(filter(layout.is_undecided, layout.observables))
-    points = span_grid(
-        layout.covariates, np.outer([0, 1], np.ones(len(layout.covariates))), inducing_points
-    ).size
-    if (
-        not undecided
-        or points * size > MAX_INDUCING_POINTS
-        or points * rows > _MOST_ROWS_TIMES_POINTS
-        or min(_count_values(layout, tables, name) for name in layout.observables) < _FEWEST_VALUES
+    if not (undecided := list(filter(layout.is_undecided, layout.observables))):
+        return layout
+    corners = np.outer([0, 1], np.ones(len(layout.covariates)))
+    if not fits_with_ease(
+        rows=sum(len(each.table) for each in tables),
+        values=[_count_values(layout, tables, name) for name in layout.observables],
+        covariates=len(layout.covariates),
+        points=span_grid(layout.covariates, corners, inducing_points).size,
+        bins=math.prod(len(each) - 1 if np.ndim(each) else int(each) for each in bins.values()),
     ):
         return layout
     chosen = dict(layout.log_errors)

@@ -19,6 +19,7 @@ from astroquartet.pope.objects.error_growth import find_error_powers
 from astroquartet.pope.objects.fit import fit_objects
 from astroquartet.pope.objects.problem import object_grid
 from astroquartet.pope.objects.reports import half_length
+from astroquartet.pope.objects.weights import PriorChoice
 from astroquartet.pope.observations import Observations
 from astroquartet.pope.sensitivity import check_sensitivity
 from astroquartet.pope.stored import read_posterior, write_posterior
@@ -99,6 +100,21 @@ def shifted():
     values[7, 4:7] += 0.8
     data = on_a_grid(values, 0.1)
     return data, fit_objects(data, Bins({}), rng=rng)
+
+
+def test_the_means_error_grows_only_where_a_feature_is_in_doubt(rng, monkeypatch):
+    t, departures = np.linspace(0, 1, 20), rng.normal(0, 0.1, (25, 20, 1))
+    departures -= departures.mean(axis=0)
+
+    def error(height):
+        mean = np.sin(3 * t) + height * np.exp(-(((t - 0.7) / 0.06) ** 2) / 2)
+        fit = fit_objects(on_a_grid(mean[:, None] + departures), Bins({}), rng=rng)
+        return fit.means["a"].predict(np.array([[0.7]]))[1][0]
+
+    absent, doubtful, certain = map(error, [0, 0.11, 0.5])
+    monkeypatch.setattr(PriorChoice, "chance_against", lambda self, was_local: 0)
+    assert [absent, certain] == pytest.approx([error(0), error(0.5)], rel=0.02)
+    assert doubtful > 1.05 * error(0.11)
 
 
 def test_an_integral_has_the_error_of_the_objects_and_not_of_the_rows(shifted, rng):

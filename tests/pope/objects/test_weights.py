@@ -11,7 +11,7 @@ def test_a_sharp_feature_gets_a_prior_of_its_own_and_a_smooth_profile_does_not()
 
     def slopes(values, priors):
         equations = features.T @ features / 0.02**2, values @ features / 0.02**2
-        weights, _ = solve_weights(choose_prior(priors, *equations, values.std()), *equations)
+        weights, _ = solve_weights(choose_prior(priors, *equations, values.std()).root, *equations)
         return grid.features(x, 1) @ weights
 
     even, smooth = shapes._replace(local=[]), np.sin(3 * x[:, 0])

@@ -189,6 +189,9 @@ def score_survey(
         lengths = fit.tables["correlation_lengths"].query("quantity == 'length'")
         true = half_length(np.union1d(a, b), (overlap * SHAPES[scenario.shape](b - a)).reshape(size, -1))
         add("length", true, *lengths[["median", "low", "high"]].to_numpy().T)
+        inferred = fit.tables["correlation_lengths"].query("quantity == 'error_correlation'")
+        true = np.full(len(inferred), scenario.error_correlation)
+        add("error correlation", true, *inferred[["median", "low", "high"]].to_numpy().T)
         centre, sd = fit.tables["object_profiles"][["denoised", "denoised_sd"]].to_numpy().T
         add("denoised profile", truth.T.ravel(), centre, centre - sd, centre + sd)
         oddness = fit.tables["objects"]

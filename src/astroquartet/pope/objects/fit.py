@@ -25,7 +25,7 @@ from astroquartet.pope.objects.reports import (
 from astroquartet.pope.objects.search import Search
 from astroquartet.pope.objects.sites import Kind
 from astroquartet.pope.objects.ties import find_correlated_errors, tie_errors
-from astroquartet.pope.objects.weights import matrix_root, prior_shapes
+from astroquartet.pope.objects.weights import matrix_root
 from astroquartet.pope.observations import Observations
 from astroquartet.pope.posterior import NO_SCATTER, CovariancePosterior, name_quantities
 from astroquartet.pope.profiles import Array
@@ -57,7 +57,7 @@ class ObjectFit:
 def run_search(problem: Problem, error_correlation: float | None, pool: Executor) -> tuple[Search, bool]:
     """Return a finished search, and whether it converged. It begins with independent errors in its sites."""
     search = Search(problem.batches, problem.prior, problem.first_weights, pool)
-    shapes, size = prior_shapes(problem.starts[0].grid), len(problem.units)
+    shapes, size = problem.shapes, len(problem.units)
     converged = search.run(shapes, problem.spreads, briefly=True)
     if any((each.entries.kinds == Kind.VALUE).any() for each in problem.batches):
         inferred = error_correlation is None
@@ -139,7 +139,7 @@ def fit_objects(
         problem = pose_problem(data, bins, grid, min_rows, error_correlation)
         search, converged = run_search(problem, error_correlation if data.objects is not None else 0, pool)
         moments = Moments(len(names), bins.size, problem.radii / np.ptp(data.covariates[:, 0]))
-        errors, tables = measure_errors(search, moments), {}
+        errors, tables = measure_errors(search, moments, problem.shapes, problem.spreads), {}
         means = dict(zip(names, _means(problem, search, errors), strict=True))
 
         (counted,) = search.total(lambda each: (np.count_nonzero(moments.counts(each), axis=0)[:, 0],))

@@ -1,6 +1,7 @@
 """Errors from how far each object moves each result, so that they hold where the process's shape does not.
 
 This is the sandwich estimator (Huber 1967) over objects, to which the priors add what the data leave open.
+The means' errors also allow for a wrong choice between a smooth prior and one with a sharp feature.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from scipy.linalg import eigh
 from astroquartet.pope.objects.likelihood import BatchPosterior
 from astroquartet.pope.objects.moments import Moments
 from astroquartet.pope.objects.search import Search
-from astroquartet.pope.objects.weights import project_matrices, project_vectors
+from astroquartet.pope.objects.weights import Shapes, project_matrices, project_vectors
 from astroquartet.pope.profiles import Array
 
 # Beyond this many, objects are pooled in as many groups, which gives an error to 1%.
@@ -28,7 +29,8 @@ class Errors:
 
     Attributes:
         weights: The covariance of the means' weights.
-        parameters: The deviations of the free parameters.
+        moves: How far each object moves those weights, to first order.
+        parameters: The deviations of the free parameters; those of the objects come first.
         estimates: ln τ or Fisher's z of each of the quantities of `Moments`.
         deviations: Theirs.
         unseen: For each binned quantity, the share of its first observable's variance that the errors hide.
@@ -36,6 +38,7 @@ class Errors:
     """
 
     weights: Array
+    moves: Array
     parameters: Array
     estimates: Array
     deviations: Array
@@ -80,8 +83,8 @@ def _by_group(search: Search, moments: Moments) -> list[Array]:
     return sums
 
 
-def measure_errors(search: Search, moments: Moments) -> Errors:
-    """Return the errors at the end of a search."""
+def measure_errors(search: Search, moments: Moments, shapes: Shapes, spreads: Array) -> Errors:
+    """Return the errors at the end of a search, which was run with these shapes and spreads."""
     by_scores, by_pulls, by_sums = _responses(search, moments)
     scores, pulls, sums, counts = _by_group(search, moments)
     leverage, unexplained = search.total(
@@ -99,8 +102,9 @@ def measure_errors(search: Search, moments: Moments) -> Errors:
         np.linalg.cholesky(search.prior.precision).T @ inverse,
     )
 
+    doubts = search.doubt_priors(shapes, spreads, pulls.sum(axis=0))
+    moves = np.vstack([pulls @ covariance + of_objects @ following, of_prior @ following, doubts])
     # The leverage restores what the mean absorbs where few objects fix it.
-    moves = np.vstack([pulls @ covariance + of_objects @ following, of_prior @ following])
     weights = covariance + covariance @ (leverage - search.precision) @ covariance + moves.T @ moves
 
     totals = counts.sum(axis=0)
@@ -117,6 +121,7 @@ def measure_errors(search: Search, moments: Moments) -> Errors:
     unseen = unexplained / (averages[:, 0] * np.maximum(totals[:, 0], 1))[: moments.binned]
     return Errors(
         weights,
+        moves[:groups],
         np.vstack([of_objects, of_prior]),
         estimates,
         deviations,

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,9 +17,10 @@ from astroquartet.pope.objects.batches import Batch, choose_radii, make_batches
 from astroquartet.pope.objects.departures import DeparturePrior, make_departure_prior, place_knots
 from astroquartet.pope.objects.error_growth import find_error_powers
 from astroquartet.pope.objects.sites import Kind, classify_entries
+from astroquartet.pope.objects.weights import Shapes, prior_shapes
 from astroquartet.pope.observations import Observations
 from astroquartet.pope.profiles import Array, Profiles
-from astroquartet.pope.residuals import count_rows, require_a_full_bin
+from astroquartet.pope.residuals import MIN_ROWS, count_rows, require_a_full_bin
 
 logger = logging.getLogger(__name__)
 
@@ -27,6 +28,9 @@ MIN_OBJECTS = 5
 MAX_ENTRIES = 2000
 MAX_PARAMETERS = 1000
 MAX_BYTES = 4e9
+
+# A fit that nobody asked for must be quick, and stay clear of a refusal by this factor.
+_QUICK_ROWS, _QUICK_COVARIATES, _QUICK_PARAMETERS, _MARGIN = 200_000, 3, 300, 2
 
 _INDUCING_POINTS = {1: (30,), 2: (24, 6)}
 
@@ -45,6 +49,7 @@ class Problem:
         starts: The paper's means of rough values, which the search starts from.
         units: The rough scatter of each observable, which the batches are in units of.
         spreads: The standard deviation of all its rough values, in that unit.
+        shapes: The priors that each mean may have.
     """
 
     batches: list[Batch]
@@ -56,6 +61,7 @@ class Problem:
     starts: list[MeanProfile]
     units: Array
     spreads: Array
+    shapes: Shapes
 
     @property
     def offsets(self) -> Array:
@@ -108,18 +114,47 @@ def index_objects(data: Observations) -> tuple[NDArray[np.int64], NDArray]:
     return owners, labels
 
 
-def _require_memory(lengths: NDArray[np.int64], size: int, grid: InducingGrid) -> None:
-    if grid.size * size > MAX_INDUCING_POINTS:
+def _require_room(lengths: NDArray[np.int64], size: int, points: int, knots: int) -> None:
+    """Refuse a fit of objects of these lengths, with so many observables, inducing points and knots."""
+    if points * size > MAX_INDUCING_POINTS:
         raise InputError(
-            f"inducing_points: {size} observables of {grid.size} are fitted together, and the limit of "
+            f"inducing_points: {size} observables of {points} are fitted together, and the limit of "
             f"their product is {MAX_INDUCING_POINTS}. Use fewer."
         )
-    needed = 8 * lengths.sum() * (grid.size + 40 * size) + 24 * np.sum((lengths * size) ** 2.0)
+    needed = 8 * lengths.sum() * (points + 40 * size) + 24 * np.sum((lengths * size) ** 2.0)
     if needed > MAX_BYTES:
         raise InputError(
             f"The fit would need {needed / 1e9:.1f} GB, and the limit is {MAX_BYTES / 1e9:.0f}. Use fewer "
             "objects, shells or inducing_points."
         )
+    if (count := knots * math.comb(size + 1, 2)) > MAX_PARAMETERS:
+        raise InputError(
+            f"bins: these need {count} parameters, and the limit is {MAX_PARAMETERS}. Use fewer."
+        )
+
+
+def fits_with_ease(rows: int, values: Sequence[int], covariates: int, points: int, bins: int) -> bool:
+    """Return whether a fit of independent rows would be quick, and not be refused.
+
+    Args:
+        rows: How many there are.
+        values: How many of them have each observable.
+        covariates: How many the means depend on.
+        points: The inducing points of one mean.
+        bins: Those of the covariance.
+    """
+    if not (
+        MIN_ROWS <= rows <= _QUICK_ROWS
+        and min(values) >= _MARGIN * MIN_OBJECTS
+        and covariates <= _QUICK_COVARIATES
+        and bins * math.comb(len(values) + 1, 2) <= _QUICK_PARAMETERS
+    ):
+        return False
+    try:
+        _require_room(np.ones(_MARGIN * rows, np.int64), len(values), points, bins + 1)
+    except InputError:
+        return False
+    return True
 
 
 def pose_problem(
@@ -129,7 +164,8 @@ def pose_problem(
     names, x, has_objects = data.observable_names, data.covariates, data.objects is not None
     owners, labels = index_objects(data)
     lengths = np.bincount(owners)
-    _require_memory(lengths, len(names), grid)
+    knots = place_knots(data.covariate_names, x, bins, smooth=has_objects)
+    _require_room(lengths, len(names), grid.size, knots.bins or math.prod(map(len, knots.positions.values())))
     entries = classify_entries(data, find_error_powers(data, owners, grid))
     values, errors = np.where(data.present, [entries.rough, entries.rough_errors], np.nan)
     # Limits only anchor the start, loosely: they may lie on one curve, and say nothing of the scatter.
@@ -139,12 +175,6 @@ def pose_problem(
     rows = count_rows(data.present, index, bins)
     require_a_full_bin(rows, min_rows)
 
-    knots = place_knots(data.covariate_names, x, bins, smooth=has_objects)
-    count = (knots.bins or math.prod(map(len, knots.positions.values()))) * rows.shape[1]
-    if count > MAX_PARAMETERS:
-        raise InputError(
-            f"bins: these need {count} parameters, and the limit is {MAX_PARAMETERS}. Use fewer."
-        )
     has_errors = ((entries.kinds <= Kind.STEP) & (errors > 0)).any(axis=0)
     if error_correlation is not None and has_objects and not (errors[entries.kinds <= Kind.VALUE] > 0).any():
         logger.warning("error_correlation has no effect: the values are exact, or counts.")
@@ -161,4 +191,6 @@ def pose_problem(
     batches = make_batches(
         data, entries, owners, index, grid=grid, knots=knots, radii=radii, offsets=offsets, units=units
     )
-    return Problem(batches, prior, labels, lengths, rows, radii, starts, units, spreads / units)
+    return Problem(
+        batches, prior, labels, lengths, rows, radii, starts, units, spreads / units, prior_shapes(grid)
+    )

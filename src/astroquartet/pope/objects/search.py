@@ -20,6 +20,7 @@ from astroquartet.pope.objects.likelihood import (
     refine_sites,
 )
 from astroquartet.pope.objects.weights import (
+    PriorChoice,
     Shapes,
     choose_prior,
     expand_weights,
@@ -72,6 +73,7 @@ class Search:
         covariance: Their posterior covariance, at fixed parameters.
         information: The approximate curvature of the log posterior in the free parameters.
         rounds: How many have been run.
+        choices: Each mean's priors, as they were last weighed.
     """
 
     def __init__(self, batches: list[Batch], prior: DeparturePrior, weights: Array, pool: Executor) -> None:
@@ -82,6 +84,7 @@ class Search:
         ]
         self.precision = self.covariance = self.root = np.zeros((weights.size, weights.size))
         self.information, self.rounds = prior.precision, 0
+        self.choices: list[PriorChoice] = []
         self._history: list[tuple[Array, Array]] = []
 
     def over_batches(
@@ -118,6 +121,27 @@ class Search:
         vector[self.prior.free] += step
         return replace(self.departures, vector=vector)
 
+    def _choose_priors(self, shapes: Shapes, spreads: Array, gradient: Array) -> list[PriorChoice]:
+        choices = []
+        for own, spread in zip(np.split(np.arange(len(gradient)), len(spreads)), spreads, strict=True):
+            block = self.precision[np.ix_(own, own)]
+            choices.append(choose_prior(shapes, block, gradient[own] + block @ self.weights[own], spread))
+        return choices
+
+    def doubt_priors(self, shapes: Shapes, spreads: Array, gradient: Array) -> Array:
+        """Return how far each mean's other prior would move the weights, times √(the chance it is right).
+
+        `gradient` is that of the log likelihood in the weights. The result has the shape (M, weight).
+        """
+        moves, projection = np.zeros((len(spreads), len(gradient))), gradient + self.precision @ self.weights
+        for j, now in enumerate(self._choose_priors(shapes, spreads, gradient) if shapes.local else ()):
+            if chance := now.chance_against(was_local=self.choices[j].is_local):
+                roots = [each.root for each in self.choices]
+                roots[j] = now.even if self.choices[j].is_local else now.with_local
+                other = solve_weights(block_diag(*roots), self.precision, projection)[0]
+                moves[j] = np.sqrt(chance) * (other - self.weights)
+        return moves
+
     def _fit_means(self, shapes: Shapes | None, spreads: Array) -> float:
         """Update the sites and the means, and with `shapes` their prior. Return the step's squared length."""
         calming = self.rounds >= _CALMING_ROUND
@@ -132,11 +156,8 @@ class Search:
             states.append(state)
             self.precision, gradient = self.precision + precision, gradient + pulls
         if shapes:
-            roots = []
-            for own, spread in zip(np.split(np.arange(len(gradient)), len(spreads)), spreads, strict=True):
-                block = self.precision[np.ix_(own, own)]
-                roots.append(choose_prior(shapes, block, gradient[own] + block @ self.weights[own], spread))
-            self.root, self._history = block_diag(*roots), []
+            self.choices = self._choose_priors(shapes, spreads, gradient)
+            self.root, self._history = block_diag(*(each.root for each in self.choices)), []
         before = self.weights
         self.weights, self.covariance = solve_weights(
             self.root, self.precision, gradient + self.precision @ before

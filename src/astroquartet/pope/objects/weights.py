@@ -97,11 +97,40 @@ def prior_shapes(grid: InducingGrid) -> Shapes:
     )
 
 
-def choose_prior(shapes: Shapes, precision: Array, projection: Array, spread: float) -> Array:
-    """Return a root of one mean's prior covariance: the average of shapes and amplitudes, by evidence.
+class PriorChoice(NamedTuple):
+    """Two roots of one mean's prior covariance, and the evidence between them.
 
-    The likelihood of the weights w is exp(projection · w − wᵀ precision w / 2). The local shapes count, as
-    much as the even ones, only where the data favour them; else they would widen a smooth profile's errors.
+    Attributes:
+        even: Of the even shapes alone.
+        with_local: Of those and, as much, the local ones. They would widen a smooth profile's errors.
+        odds: The Bayes factor of the local shapes over the even ones.
+    """
+
+    even: Array
+    with_local: Array
+    odds: float
+
+    @property
+    def is_local(self) -> bool:
+        """Whether the data favour the local shapes enough for them to be used."""
+        return self.odds > _FEATURE_ODDS
+
+    @property
+    def root(self) -> Array:
+        """The root to use."""
+        return self.with_local if self.is_local else self.even
+
+    def chance_against(self, *, was_local: bool) -> float:
+        """Return the probability that a choice was wrong; 0 if neither it nor the data favour a feature."""
+        if was_local:
+            return _FEATURE_ODDS / (self.odds + _FEATURE_ODDS)
+        return self.odds / (self.odds + _FEATURE_ODDS) * (self.odds > 1)
+
+
+def choose_prior(shapes: Shapes, precision: Array, projection: Array, spread: float) -> PriorChoice:
+    """Return one mean's priors, each an average of shapes and amplitudes by their evidence.
+
+    The likelihood of the weights w is exp(projection · w − wᵀ precision w / 2).
     """
     variances, evidence, roots = (spread * _AMPLITUDES) ** 2, [], [*shapes.even, *shapes.local]
     for shape in roots:
@@ -110,14 +139,19 @@ def choose_prior(shapes: Shapes, precision: Array, projection: Array, spread: fl
         evidence.append(
             np.sum(variances * (projection @ shape @ vectors) ** 2 / gain - np.log(gain), axis=1) / 2
         )
-    weights = np.exp(evidence - np.max(evidence))
-    if shapes.local:
-        even, local = np.split(weights, [len(shapes.even)])
-        local *= len(even) / len(local) * (local.mean() > _FEATURE_ODDS * even.mean())
-    shares = weights @ variances[:, 0] / weights.sum()
-    return matrix_root(
-        np.sum([share * each @ each.T for share, each in zip(shares, roots, strict=True) if share], axis=0)
-    )
+
+    def average(weights: Array) -> Array:
+        shares = weights @ variances[:, 0] / weights.sum()
+        return matrix_root(sum(share * each @ each.T for share, each in zip(shares, roots, strict=False)))
+
+    logs, count = np.array(evidence), len(shapes.even)
+    even = average(np.exp(logs[:count] - logs[:count].max()))
+    if not shapes.local:
+        return PriorChoice(even, even, 0)
+    weights = np.exp(logs - logs.max())
+    weights[count:] *= count / len(shapes.local)
+    odds = weights[count:].sum() / max(weights[:count].sum(), 1e-100)
+    return PriorChoice(even, average(weights), float(odds))
 
 
 def solve_weights(root: Array, precision: Array, projection: Array) -> tuple[Array, Array]:
