@@ -68,7 +68,9 @@ study:
       minItems: 1
     table_format: {$ref: "tables.yaml#/table_format"}
     object:
-      description: The column that says whose row it is. Failing such a column, `row` or `file`.
+      description: >-
+        The column that says whose row it is, in all files; labels are compared as numbers if all are numbers.
+        Failing such a column, `row` makes each row of a wide table an object, and `file` each file.
       type: [string, "null"]
       minLength: 1
       default: null
@@ -131,7 +133,7 @@ study:
           - {required: [annulus_area], properties: *two_errors}
           - {required: [shell_volume], properties: *two_errors}
     keep:
-      description: The rows to use, by column.
+      description: The rows to use, by column. A range also drops the rows that have no value.
       type: object
       default: {}
       propertyNames: *name
@@ -176,14 +178,14 @@ study:
       maximum: 0.9
       default: null
     covariates:
-      description: The columns that the mean depends on, the distance first.
+      description: Up to 10 columns that the mean depends on, the distance first.
       type: array
       items: *name
       minItems: 1
       maxItems: 10
       uniqueItems: true
     observables:
-      description: "Each observable's column with its error, as `value: error`."
+      description: "Up to 12 observables' columns with their errors, as `value: error`."
       type: object
       default: {}
       maxProperties: 12
@@ -206,7 +208,9 @@ study:
         type: [number, string, "null"]
         exclusiveMinimum: 0
     error_covariances:
-      description: Pairs of observables whose errors are correlated within a row.
+      description: >-
+        Pairs of observables whose errors are correlated within a row, as when both derive from one column.
+        Each is `[a, b, column or number]`, in the units of the observables a and b.
       type: array
       default: []
       items:
@@ -216,7 +220,7 @@ study:
         minItems: 3
         maxItems: 3
     bins:
-      description: The bins of the covariance, by covariate. With none, it is one matrix for all rows.
+      description: The bins of the covariance, by covariate; 2,000 at most. With none, it is one matrix for all rows.
       type: object
       default: {}
       additionalProperties:
@@ -226,22 +230,27 @@ study:
         items: {type: number}
         minItems: 2
     min_rows:
-      description: A scatter or a correlation with fewer rows in a bin is reported, and not fitted.
+      description: A scatter or a correlation with fewer rows in a bin, or under 5 objects, is reported and not fitted.
       type: integer
       minimum: 2
       default: 20
     length_scales:
-      description: The Matérn kernel's length scales, by covariate. The default is the covariate's range.
+      description: >-
+        How smooth the mean is: the Matérn kernel's length scales, by covariate. The default is the covariate's
+        range. With `object`, longer scales are tried too.
       type: object
       default: {}
       additionalProperties: {type: number, exclusiveMinimum: 0}
     inducing_points:
-      description: The number of inducing points, by covariate.
+      description: >-
+        The mean's resolution, by covariate. The default is 15 for the first (8 with ten covariates), and 8, 5, 3
+        or 2 for each other, as there are one, two, three or more of those. With `object`, it is 30 for one
+        covariate and 24 × 6 for two. Their product is 4,096 at most.
       type: object
       default: {}
       additionalProperties: {type: integer, minimum: 2}
     mean_covariance:
-      description: How the mean's uncertainty enters the covariance.
+      description: How the mean's uncertainty enters the covariance, in the paper's model. Use `joint` below a few hundred rows.
       enum: [diagonal, full, joint]
       default: diagonal
     sensitivity:

@@ -71,5 +71,8 @@ def test_popes_tutorial_runs_and_finds_its_truth(astroquartet, folder, tutorial,
     assert (abs(table["median"] - [0.3, 0.2, 0.5] * 3) < 2 * (table["high"] - table["low"])).all()
     assert (table["high"] - table["low"]).max() < 0.2
 
-    fall = tutorial_in_python("pope", folder, sampler={"chains": 2, "warmup": 10, "draws": 10})["fall"]
+    lengths = pd.read_csv(folder / "results/studies/example/correlation_lengths.csv")
+    assert list(lengths.query("quantity == 'length'")["median"]) == pytest.approx([0.4, 0.4], abs=0.1)
+
+    fall = tutorial_in_python("pope", folder)["fall"]
     assert abs(fall.mean() - 1.6) < 3 * fall.std() < 0.2

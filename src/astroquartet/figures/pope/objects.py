@@ -93,12 +93,13 @@ def unusual_objects(
     axes.axhline(
         len(oddness) / 20, color="black", linestyle="--", linewidth=1, label="If departures are normal"
     )
-    axes.set(xlabel="p_value_if_normal", ylabel="Objects", xlim=(0, 1))
+    axes.set(
+        xlabel="Each object's p, if normal", ylabel="Objects", xlim=(0, 1), ylim=(0, 1.2 * axes.get_ylim()[1])
+    )
     axes.legend()
     add_caveat(
         figure,
-        "Points: the denoised profiles of all objects. Bands: 68% intervals of the most unusual.",
-        "p: the chance that any of the objects is as unusual.",
+        "Denoised profiles: all as points, the most unusual with 68% bands. p: the chance of any so unusual.",
         *caveats,
     )
     return figure

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from astroquartet.figures.style import plain
 from astroquartet.pope.profiles import Array
 
-_MAX_POINTS = 8000
+_FEW_POINTS, _MAX_POINTS = 2000, 8000
 
 
 def with_unit(name: str, units: Mapping[str, str]) -> str:
@@ -21,7 +21,8 @@ def with_unit(name: str, units: Mapping[str, str]) -> str:
 def draw_points(axes: Axes, x: Array, y: Array, **style: Any) -> None:
     """Draw a cloud of rows; of a large one, a fixed random part."""
     shown = np.random.default_rng(0).permutation(len(x))[:_MAX_POINTS]
-    style = {"color": "0.65", "marker": ".", "markersize": 2, "alpha": 0.5, **style}
+    grey, size = ("0.5", 4) if len(x) < _FEW_POINTS else ("0.65", 2)
+    style = {"color": grey, "marker": ".", "markersize": size, "alpha": 0.5, **style}
     axes.plot(x[shown], y[shown], linestyle="none", markeredgewidth=0, rasterized=True, zorder=1, **style)
 
 
