@@ -142,7 +142,8 @@ def choose_prior(shapes: Shapes, precision: Array, projection: Array, spread: fl
 
     def average(weights: Array) -> Array:
         shares = weights @ variances[:, 0] / weights.sum()
-        return matrix_root(sum(share * each @ each.T for share, each in zip(shares, roots, strict=False)))
+        parts = [share * each @ each.T for share, each in zip(shares, roots, strict=False)]
+        return matrix_root(np.sum(parts, axis=0))
 
     logs, count = np.array(evidence), len(shapes.even)
     even = average(np.exp(logs[:count] - logs[:count].max()))
