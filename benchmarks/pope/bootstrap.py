@@ -24,7 +24,6 @@ import yaml
 from refits import Once, refit
 from threadpoolctl import threadpool_limits
 
-from astroquartet.cores import available_cores
 from astroquartet.pope.bins import make_bins
 from astroquartet.pope.layout import Layout
 from astroquartet.pope.mean import fit_means
