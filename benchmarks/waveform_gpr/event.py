@@ -120,13 +120,14 @@ def main(folder, published):
     likelihood, priors = event_likelihood(*data, EVENT)
     plain, higher = with_other_models(likelihood, fit.posterior, rng=rng)
     print(f"ln Bayes factor by nested sampling: {fit.log_bayes_factor:.2f}")
+    independent = without_a_chain(likelihood, priors, fit.posterior, rng=rng)
     tables = {
         "Published": read_published(published),
         "Corrected model": fit.posterior.assign(weight=1.0),
         "Reweighted: accurate model": read_csv(folder / "reweighted.csv"),
         "Reweighted: plain model": plain,
         "Reweighted: higher modes": higher,
-        "Importance sampling": without_a_chain(likelihood, priors, fit.posterior, rng=rng),
+        "Importance sampling": independent,
     }
     for title, table in tables.items():
         table["chi_eff"], weights = (
