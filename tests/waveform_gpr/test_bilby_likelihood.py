@@ -11,7 +11,7 @@ from scipy import special, stats
 
 from astroquartet.errors import InputError
 from astroquartet.waveform_gpr.bilby_likelihood import MarginalisedLikelihood
-from astroquartet.waveform_gpr.extrinsic import GridTransform, TimeGrid, distance_table, read_table
+from astroquartet.waveform_gpr.extrinsic import GridTransform, TimeGrid, distance_table, evaluate_spline
 from astroquartet.waveform_gpr.loops import exponentials, sum_while_turning
 from astroquartet.waveform_gpr.marginal import ErrorMarginaliser
 from astroquartet.waveform_gpr.placement import train_at
@@ -275,7 +275,9 @@ def test_the_table_is_read_as_bilby_reads_it(marginalised):
     spline, overlaps = marginalised[0]._interp_dist_margd_loglikelihood, np.geomspace(1e-4, 1e11, 40)
     for power in (1e-3, 7.0, 600.0, 1e11):
         expected = spline(overlaps, np.full(40, power))
-        np.testing.assert_allclose(read_table(*spline.tck, overlaps, power), expected, rtol=1e-9, atol=1e-9)
+        np.testing.assert_allclose(
+            evaluate_spline(*spline.tck, overlaps, power), expected, rtol=1e-9, atol=1e-9
+        )
 
 
 @pytest.mark.parametrize("span", [0.001, 0.2, 0.7])

@@ -16,11 +16,11 @@ from astroquartet.waveform_gpr.extrinsic import (
     distance_table,
     draw_from_grid,
     draw_phase,
+    evaluate_spline,
     fit_parabola,
     log_bessel,
     log_sum,
     plan_finer_times,
-    read_table,
     times_that_matter,
 )
 from astroquartet.waveform_gpr.loops import sum_while_turning
@@ -127,7 +127,7 @@ class MarginalTransient(bilby.gw.GravitationalWaveTransient):
     def _over_phase_and_distance(self, signal: Real, power: float) -> Real:
         if self.distance_marginalization:
             overlap_knots, power_knots, weights = self._interp_dist_margd_loglikelihood.tck
-            return read_table(overlap_knots, power_knots, weights, signal, power)
+            return evaluate_spline(overlap_knots, power_knots, weights, signal, power)
         return (log_bessel(signal) if self.phase_marginalization else signal) - power / 2
 
     def _over_time(

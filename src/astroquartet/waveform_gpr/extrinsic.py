@@ -76,7 +76,9 @@ def _cubic_basis(knots: Real, place: float, basis: Real) -> int:
 
 
 @compiled
-def read_table(overlap_knots: Real, power_knots: Real, weights: Real, overlaps: Real, power: float) -> Real:
+def evaluate_spline(
+    overlap_knots: Real, power_knots: Real, weights: Real, overlaps: Real, power: float
+) -> Real:
     """Return a bicubic spline, given as SciPy's `tck`, at some overlaps and one power.
 
     It is −∞ above its knots, as bilby's is. Below them it keeps its last value, which is as good as noise.
