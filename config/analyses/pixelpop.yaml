@@ -17,6 +17,10 @@ pixelpop:
   car: proper
   # Hamiltonian Monte Carlo. The pilot has `warmup` iterations; each chain then runs half as many, and `draws`.
   sampler: {chains: 2, warmup: 120, draws: 700, target_acceptance: 0.8, max_tree_depth: 7}
+  # The three-dimensional fit takes this many times the draws.
+  length_3d: 1
+  # Whether the target `pixelpop` includes the figure that sets the smooth field beside the paper's model.
+  smooth_figure: true
   # The target pixelpop_coverage: fresh catalogues of each population, and the sizes of their fits.
   coverage:
     catalogues: 20
@@ -37,6 +41,8 @@ presets:
     bins: 40
     bins_3d: 12
     sampler: {draws: 450}
+    length_3d: 2
+    smooth_figure: false
   paper: {}
   cluster:
     posteriors: bilby

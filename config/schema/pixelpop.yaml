@@ -17,6 +17,8 @@ settings:
         tolerance: {type: number, exclusiveMinimum: 0, description: The possible rise of ln Z that ends a run.}
     bins: &bins {type: integer, minimum: 2, maximum: 500, description: Bins along each axis of the paper's fits.}
     bins_3d: {type: integer, minimum: 2, maximum: 64, description: Bins along each axis of the fit in three.}
+    length_3d: {type: number, exclusiveMinimum: 0, maximum: 100, description: The fit in three takes this many times the draws.}
+    smooth_figure: {type: boolean, description: Whether the target `pixelpop` includes `pixelpop_fig_smooth`.}
     car:
       enum: [proper, intrinsic]
       default: proper

@@ -32,7 +32,9 @@ rule pixelpop_fit:
         model=lambda wildcards: PIXELPOP_FITS[wildcards.fit].model(
             *(config["pixelpop"][key] for key in ("bins", "bins_3d", "car"))
         ),
-        sampler=lambda wildcards: PIXELPOP_FITS[wildcards.fit].sampler(config["pixelpop"]["sampler"]),
+        sampler=lambda wildcards: PIXELPOP_FITS[wildcards.fit].sampler(
+            config["pixelpop"]["sampler"], config["pixelpop"]["length_3d"]
+        ),
     script:
         "../../workflow_scripts/pixelpop/fit.py"
 

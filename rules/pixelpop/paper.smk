@@ -92,7 +92,11 @@ for figure, ancestor in PIXELPOP_FIGURES.items():
 rule pixelpop:
     """Make the paper's figures and numbers."""
     input:
-        [figure_files(f"{PIXELPOP}/fig_{figure}") for figure in PIXELPOP_FIGURES],
+        [
+            figure_files(f"{PIXELPOP}/fig_{figure}")
+            for figure in PIXELPOP_FIGURES
+            if figure != "smooth" or config["pixelpop"]["smooth_figure"]
+        ],
         rules.pixelpop_measurements.output,
 
 

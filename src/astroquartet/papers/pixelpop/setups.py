@@ -23,9 +23,10 @@ class FitSetup:
     coarsening: int = 1
     length: float = 1
 
-    def sampler(self, settings: dict[str, Any]) -> dict[str, Any]:
+    def sampler(self, settings: dict[str, Any], length_3d: float) -> dict[str, Any]:
         """Return the arguments of `Sampling`, from those of the paper's fits."""
-        return settings | {"draws": max(10, round(settings["draws"] * self.length))}
+        length = length_3d if len(self.axes) == 3 else self.length
+        return settings | {"draws": max(10, round(settings["draws"] * length))}
 
     def model(self, bins: int, bins_3d: int = 0, car: str = "proper") -> dict[str, Any]:
         """Return the arguments of `make_model`."""
@@ -44,7 +45,7 @@ FITS = {
     "uncorrelated": FitSetup(("uncorrelated",), _Z, ({},), ("10", "11", "12")),
     "mixed_q_chi": FitSetup(_MIXED, _Q, ({"redshift": 0.2}, {"redshift": 1}), ("13", "15")),
     "mixed_z_chi": FitSetup(_MIXED, _Z, ({"mass_ratio": 1}, {"mass_ratio": 0.6}), ("14", "16")),
-    "mixed_3d": FitSetup(_MIXED, tuple(RANGES), figures=("3d",), length=4 / 3),
+    "mixed_3d": FitSetup(_MIXED, tuple(RANGES), figures=("3d",)),
     "doubled": FitSetup(("q_chi",), _Q),
 }
 
