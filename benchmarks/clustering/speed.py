@@ -21,6 +21,7 @@ import numpy as np
 from astroquartet.clustering.catalogues import compare_with_nulls, measure_tracers
 from astroquartet.clustering.field import prepare_field
 from astroquartet.clustering.scales import Scales
+from astroquartet.clustering.smoothing import HarmonicField
 
 STUDY_ANGLES, TURNS = [2, 4, 8, 16, 32], 4
 
@@ -87,6 +88,11 @@ def time_field(rng, nside=1024):
 
 
 def warm_up(rng):
+    if find_spec("astroquartet.clustering.many_windows"):  # Its loops are compiled once, and kept.
+        from astroquartet.clustering.many_windows import synthesise_windows
+
+        field = HarmonicField(noise_field(8, rng))
+        synthesise_windows(field._coefficients, np.ones((2, 24)), field._rings, field._is_used)
     scales = Scales(8, [1, 2], [10])
     measure_tracers(scattered(rng, 5), scales, prepare_field(noise_field(8, rng), scales, buffer_deg=5))
 

@@ -47,14 +47,21 @@ def buffer_mask(mask: NDArray[np.bool_], buffer_deg: float) -> NDArray[np.bool_]
     return mask & ~unpack(near_edge[0], nside)
 
 
-def _correlation_maps(field: HarmonicField, scales: Scales, renormalise: bool) -> NDArray[np.float32]:
-    """Equations 2.37 and 2.38, in bands one pixel wide, less the value for random tracers (section 3.2.3)."""
+def _windows(scales: Scales, highest_multipole: int) -> NDArray[np.float64]:
+    """Return the window of the cap of each angle, and then that of each band one pixel wide."""
     half_width = hp.nside2resol(scales.nside) / 2
-    maps = np.empty((len(scales.angles), len(field.mask)), dtype=np.float32)
-    for row, angle in zip(maps, scales.angles, strict=True):
-        inner, outer = max(angle - half_width, 0), min(angle + half_width, np.pi)
-        window = band_window(inner, outer, field.highest_multipole)
-        band = field.filtered(window)
+    radii = [(0, angle) for angle in scales.angles]
+    radii += [(max(angle - half_width, 0), min(angle + half_width, np.pi)) for angle in scales.angles]
+    return np.array([band_window(inner, outer, highest_multipole) for inner, outer in radii])
+
+
+def _correlation_maps(
+    field: HarmonicField, bands: list[NDArray[np.float32]], windows: NDArray[np.float64], renormalise: bool
+) -> NDArray[np.float32]:
+    """Equations 2.37 and 2.38, less the value for random tracers (section 3.2.3). It empties `bands`."""
+    maps = np.empty((len(bands), len(field.mask)), dtype=np.float32)
+    for row, window in zip(maps, windows, strict=True):
+        band = bands.pop(0)
         share = field.usable_share(window) if renormalise else 1
         band -= float(band.mean(where=field.mask, dtype=float))
         np.divide(band, share if share > _LEAST_BAND_SHARE else np.nan, out=row)
@@ -104,10 +111,12 @@ def prepare_field(
     if not queries.any():
         raise InputError(f"No usable sky is {buffer_deg:g}° from the mask's edges. Lower mask_buffer_deg.")
     field = HarmonicField(overdensity, threads)
-    dense, shares = [], []
-    for angle in scales.angles:
+    windows = _windows(scales, field.highest_multipole)
+    filtered, dense, shares = field.filtered_by_each(windows), [], []
+    for angle, window in zip(scales.angles, windows, strict=False):
         # A cap no wider than the buffer is wholly usable at every query point.
-        smoothed = field.cap_mean(angle, renormalise=renormalise and angle > np.radians(buffer_deg))
+        is_partial = renormalise and angle > np.radians(buffer_deg)
+        smoothed = field.as_mean(filtered.pop(0), window, renormalise=is_partial)
         above = queries & (smoothed > np.percentile(smoothed[queries], _THRESHOLD_PERCENTILE))
         dense.append(pack(above))
         shares.append(above.sum() / queries.sum())
@@ -116,6 +125,6 @@ def prepare_field(
         queries=pack(queries),
         dense=np.array(dense),
         dense_share=np.array(shares),
-        correlation_maps=_correlation_maps(field, scales, renormalise),
+        correlation_maps=_correlation_maps(field, filtered, windows[len(dense) :], renormalise),
         power_maps=power_maps(field, scales.multipole_edges[:-1], scales.multipole_edges[1:]),
     )

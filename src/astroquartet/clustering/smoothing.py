@@ -10,11 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import legendre_p_all
 
+from astroquartet.clustering.many_windows import synthesise_windows
+
 # A usable pixel is itself more than this share of any cap, unless the truncated window rings.
 _LEAST_USABLE_SHARE = 1e-8
 _ITERATIONS = 3
 # From this grid on, `_round_trip_error` is good to 2 × 10⁻⁵ of white noise. Its error falls as 1 / NSIDE².
 _FINE_NSIDE = 512
+# On a fine grid, this many windows or more are quicker together than one by one.
+_FEWEST_TOGETHER = 8
 # Aliasing is followed for this many rings beyond the polar caps, and the error at the poles up to this m.
 _MARGIN_RINGS, _POLAR_ORDERS = 32, 32
 
@@ -81,6 +85,7 @@ class HarmonicField:
         is_used = np.logical_or.reduceat(self.mask, rings["ringstart"].astype(np.int64))
         options = {"spin": 0, "nthreads": threads}
         self._rings, self._threads, self._all_rings = rings, threads, rings | options
+        self._is_used = is_used
         self._used_rings = {name: each[is_used] for name, each in rings.items()} | options
         self._mean = values[self.mask].mean()
         self._coefficients = self._analyse(np.where(self.mask, values - self._mean, 0))
@@ -124,6 +129,12 @@ class HarmonicField:
         """Return, at the usable pixels, the field less its mean with each multipole scaled by `window`."""
         return self._synthesise(self._coefficients, window)
 
+    def filtered_by_each(self, windows: NDArray[np.float64]) -> list[NDArray[np.float32]]:
+        """Return what `filtered` does for each of several windows, which have all multipoles."""
+        if self.nside >= _FINE_NSIDE and len(windows) >= _FEWEST_TOGETHER:
+            return synthesise_windows(self._coefficients, windows, self._rings, self._is_used, self._threads)
+        return [self.filtered(window) for window in windows]
+
     def cap_mean(self, angle: float, *, renormalise: bool = True) -> NDArray[np.float64]:
         """Return the mean within `angle` radians of each usable pixel (equation A.1), and NaN elsewhere.
 
@@ -131,7 +142,12 @@ class HarmonicField:
         the field's mean, as in section 3.2.3, which damps the contrast near an edge.
         """
         window = band_window(0, angle, self.highest_multipole)
-        smoothed = self.filtered(window)
+        return self.as_mean(self.filtered(window), window, renormalise=renormalise)
+
+    def as_mean(
+        self, smoothed: NDArray[np.float32], window: NDArray[np.float64], *, renormalise: bool
+    ) -> NDArray[np.float64]:
+        """Return `cap_mean` from the field filtered by the cap's window, which is overwritten."""
         if renormalise and not self.mask.all():
             share = self._synthesise(self._mask_coefficients, window)
             smoothed /= np.maximum(share, _LEAST_USABLE_SHARE, out=share)
