@@ -94,7 +94,7 @@ def noisy_detectors():
 
 
 def near_the_peak(likelihood, rng):
-    """Return points around the truth, at the time and phase that suit the corrected model."""
+    """Return points around the truth, at the time and phase that suit the likelihood's model."""
 
     def shifted(shift):
         return TRUTH | {"geocent_time": TRUTH["geocent_time"] + shift[0], "phase": shift[1]}
@@ -177,9 +177,10 @@ def beside_bilby(rng):
         PEER: likelihoods["IMRPhenomXAS"],
     }
     for name, plain in references.items():
-        own = likelihoods[name]
-        quick = [own.log_likelihood_ratio(as_sampled(name, own, point)) for point in near + anywhere]
-        exact = np.array([plain.log_likelihood_ratio(point) for point in near + anywhere])
+        # IMRPhenomXAS has other origins of time and phase, so its peak is not the corrected model's.
+        own, points = likelihoods[name], (near_the_peak(plain, rng) if name == PEER else near) + anywhere
+        quick = [own.log_likelihood_ratio(as_sampled(name, own, point)) for point in points]
+        exact = np.array([plain.log_likelihood_ratio(point) for point in points])
         for depth in (20, 100, np.inf):
             errors = np.abs(quick - exact)[exact > exact.max() - depth]
             print(f"{name}: at {len(errors)} points within {depth} of the peak, {errors.max():.2g} at most")
