@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
@@ -63,3 +64,13 @@ def test_a_job_keeps_to_one_thread(run):
         "{numba.config.NUMBA_NUM_THREADS, *(pool['num_threads'] for pool in threadpoolctl.threadpool_info())}"
     )
     assert run(f"import numba, threadpoolctl; assert {pools} == {{1}}") == 0
+
+
+def test_a_broken_library_stops_only_the_jobs_that_need_it(tmp_path, monkeypatch):
+    for name in ("astropy", "healpy", "lalsimulation", "numba", "pandas", "scipy"):
+        (tmp_path / f"{name}.py").write_text("raise ImportError('broken')")
+    (tmp_path / "plain.py").write_text("import numpy")
+    (tmp_path / "needy.py").write_text("import healpy")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with closing(WarmWorker()) as worker:
+        assert [worker.run(str(tmp_path / name), {}) for name in ("needy.py", "plain.py")] == [1, 0]

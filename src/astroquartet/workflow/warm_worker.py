@@ -15,6 +15,7 @@ import signal
 import sys
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 
 # Most jobs import these. None starts a thread or changes another's settings, so no result changes.
 _LIBRARIES = (
@@ -35,7 +36,8 @@ def _warm_up() -> None:
     """Import the libraries, and draw once: Matplotlib loads its writers and its parser of formulae late."""
     gc.disable()
     for name in _LIBRARIES:
-        importlib.import_module(name)
+        with suppress(Exception):  # A missing or broken library must stop only the jobs that need it.
+            importlib.import_module(name)
     matplotlib = sys.modules["matplotlib"]
     figure = matplotlib.figure.Figure(figsize=(1, 1))
     figure.text(0, 0, "$x^2$")
