@@ -49,6 +49,13 @@ def _config_paths(arguments: Sequence[str]) -> Iterator[Path]:
             yield Path(word)
 
 
+def _load(text: str) -> object:
+    """Read a config as Snakemake does."""
+    with suppress(ValueError):
+        return json.loads(text)
+    return yaml.load(text, yaml.FullLoader)
+
+
 def _fault(path: Path) -> str | None:
     """Say why Snakemake could not load a config, if it could not."""
     if path.is_dir():
@@ -59,11 +66,7 @@ def _fault(path: Path) -> str | None:
         return None
     try:
         content = path.read_bytes()
-        text = content.decode("utf-8")
-        with suppress(ValueError):
-            json.loads(text)
-            return None
-        top = yaml.compose(text, yaml.SafeLoader)
+        top = _load(content.decode("utf-8"))
     except OSError as error:
         return f"{path} cannot be read: {error.strerror}."
     except UnicodeDecodeError as error:
@@ -71,10 +74,14 @@ def _fault(path: Path) -> str | None:
         return f"{path}, line {line}: this is not UTF-8. Save the file as UTF-8."
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        return f"{path}, line {line}: this is not valid YAML: {error.problem}."
+        start = error.context_mark.line + 1 if error.context_mark else line  # As of an unclosed bracket.
+        since = f", in what starts on line {start}" if start < line else ""
+        return f"{path}, line {line}: this is not valid YAML: {error.problem}{since}."
     except yaml.YAMLError:
         return f"{path} has characters that are not text. Save the file as UTF-8."
-    return None if isinstance(top, yaml.MappingNode) else f"{path} holds no keys, such as `studies:`."
+    except ValueError as error:
+        return f"{path} has a value that looks like a date or a number, and is none ({error}). Quote it."
+    return None if isinstance(top, dict) else f"{path} holds no keys, such as `studies:`."
 
 
 def stop_if_unreadable(arguments: Sequence[str]) -> None:
