@@ -5,6 +5,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 from pytensor.tensor import TensorVariable
+from threadpoolctl import threadpool_limits
 
 from astroquartet.convergence import r_hat_and_ess
 from astroquartet.errors import InputError
@@ -115,9 +116,10 @@ def fit_covariances(
         rows.append(count_rows(profiles.present, index, bins))
         require_a_full_bin(rows[-1], min_rows)
         enough = rows[-1][:, : len(names)] >= min_rows
-        parts.append(
-            find_residuals(profiles, its_means, index, enough, diagonal=mean_covariance == "diagonal")
-        )
+        with threadpool_limits(1):  # Or the draws would depend on how many threads BLAS has.
+            parts.append(
+                find_residuals(profiles, its_means, index, enough, diagonal=mean_covariance == "diagonal")
+            )
 
     def build() -> None:
         steps = None
