@@ -77,7 +77,7 @@ def test_an_interrupted_fit_resumes_and_gives_the_same_draws(survey, tmp_path, m
         )
 
     unbroken = run(cores=1)
-    lost = ["chain_0_from_10.h5", *(path.name for path in tmp_path.glob("chain_1_*"))]
+    lost = ["pilot.h5", "chain_0_from_10.h5", *(path.name for path in tmp_path.glob("chain_1_*"))]
     for name in lost:
         (tmp_path / name).unlink()
     kept = {path: path.stat().st_ino for path in tmp_path.iterdir()}

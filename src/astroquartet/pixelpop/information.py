@@ -111,4 +111,4 @@ def information_gain(fit: Fit, *, rng: np.random.Generator) -> NDArray:
         if len(block):
             parts = (each.take(block, axis=1) for each in (means, variances))
             gains[block] = kl_divergence(draws.take(block, axis=1) - allowed[block], *parts)
-    return gains.reshape(fit.log_rate.shape[2:])
+    return np.maximum(gains, 0).reshape(fit.log_rate.shape[2:])  # Only the estimate's error is below 0.
