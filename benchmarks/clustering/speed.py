@@ -91,7 +91,7 @@ def warm_up(rng):
     if find_spec("astroquartet.clustering.many_windows"):  # Its loops are compiled once, and kept.
         from astroquartet.clustering.many_windows import synthesise_windows
 
-        field = HarmonicField(noise_field(8, rng))
+        field = HarmonicField(np.ones(768))
         synthesise_windows(field._coefficients, np.ones((2, 24)), field._rings, field._is_used)
     scales = Scales(8, [1, 2], [10])
     measure_tracers(scattered(rng, 5), scales, prepare_field(noise_field(8, rng), scales, buffer_deg=5))
