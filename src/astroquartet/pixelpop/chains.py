@@ -175,8 +175,14 @@ class _Stages:
 class _Lanes:
     """Shares tasks out between this process's stages and those of its workers."""
 
-    def __init__(self, arguments: tuple, lanes: int, progress: Progress, stack: ExitStack) -> None:
-        self._progress, self.stages = progress, _Stages(*arguments, count=self._count)
+    def __init__(
+        self,
+        arguments: tuple[Posterior, Sampling, Path | None],
+        lanes: int,
+        progress: Progress,
+        stack: ExitStack,
+    ) -> None:
+        self._progress, self.stages = progress, _Stages(*arguments, self._count)
         self._workers = [
             stack.enter_context(closing(Worker(_Stages, arguments, progress.add))) for _ in range(1, lanes)
         ]

@@ -1,6 +1,7 @@
 """Events' whole posteriors, as the probability in each pixel of a study's grid."""
 
 import logging
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -23,7 +24,7 @@ _Array = NDArray[np.float64]
 def split_in_halves(positions: _Array) -> NDArray[np.bool_]:
     """Split unit vectors in two along their first axis, with all copies of one on the same side."""
     # The late digits of a position are as good as random.
-    digits = 1e9 * (positions[..., 0] + np.e * positions[..., 1] + np.pi * positions[..., 2]) % 1
+    digits = 1e9 * (positions[..., 0] + math.e * positions[..., 1] + np.pi * positions[..., 2]) % 1
     return np.asarray(digits > np.median(digits, axis=0))
 
 
