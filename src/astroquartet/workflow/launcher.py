@@ -9,7 +9,6 @@ from pathlib import Path
 from astroquartet import __version__
 from astroquartet.errors import InputError
 from astroquartet.locations import workflow_root
-from astroquartet.workflow.config_files import stop_if_unreadable
 
 _HELP = """\
 Usage: astroquartet init [METHOD]                           write an example study in this folder
@@ -47,8 +46,9 @@ def _init(arguments: list[str]) -> None:
     except (InputError, OSError) as error:
         sys.exit(f"ERROR {error}")
     print(f"Wrote {', '.join(map(str, written))}. Run the study with:")
-    command = [os.environ.get("ASTROQUARTET_RUN", ""), "astroquartet studies --cores 2 --configfile"]
-    print("  " + " ".join([*filter(None, command), str(written[0])]))
+    # Another installation inherits that variable if something under `./run` starts it.
+    run = os.environ.get("ASTROQUARTET_RUN", "") if os.environ.get("VIRTUAL_ENV") == sys.prefix else ""
+    print("  " + f"{run} astroquartet studies --cores 2 --configfile {written[0]}".lstrip())
 
 
 def _with_packaged_profile(arguments: list[str], root: Path) -> list[str]:
@@ -75,6 +75,8 @@ def main() -> None:
     elif arguments in (["-v"], ["--version"]):
         print(f"astroquartet {__version__}")
     else:
+        from astroquartet.workflow.config_files import stop_if_unreadable  # Help needs no other package.
+
         stop_if_unreadable(arguments)
         python = _python()
         snakemake = [python, "-m", "snakemake", "--snakefile", str(root / "Snakefile")]
